@@ -1,0 +1,232 @@
+//! The ways in which a run can end, and their reports.
+
+use crate::manifest::{Manifest, SiteId};
+use crate::rules::{Pid, State, World};
+use crate::types::Type;
+use crate::{MAX_PROCESSES, Word, output, waits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Status {
+    Finished,
+    Deadlock,
+    Assertion,
+    MutualExclusion,
+    Error,
+    /// Stopped at a limit, which is no fault of the program.
+    Cut,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Finished => "finished",
+            Status::Deadlock => "deadlock",
+            Status::Assertion => "assertion",
+            Status::MutualExclusion => "mutual-exclusion",
+            Status::Error => "error",
+            Status::Cut => "cut",
+        }
+    }
+
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Status::Finished | Status::Cut)
+    }
+}
+
+/// What one process did wrong. Plain words, so that it can wait inside a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub site: SiteId,
+    pub values: [Word; 3],
+}
+
+macro_rules! fault_kinds {
+    ($($(#[$doc:meta])* $kind:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum FaultKind { $($(#[$doc])* $kind),* }
+
+        impl FaultKind {
+            pub(crate) fn from_word(word: Word) -> Self {
+                [$(Self::$kind),*][word as usize]
+            }
+        }
+    };
+}
+
+fault_kinds! {
+    /// The values are the two operands and the operator's character.
+    Overflow,
+    /// The site's type is the index range.
+    Index,
+    ProcessIndex,
+    Range,
+    DivisionByZero,
+    /// A real function has no result for its argument.
+    Domain,
+    Recursion,
+    /// The site's format explains the values.
+    Assertion,
+    Invariant,
+    /// The values are the section and its capacity.
+    MutualExclusion,
+    EmptyRandom,
+    SemaphoreValue,
+    SemaphoreInUse,
+    WaitOutsideMonitor,
+    InputEnded,
+    InputMalformed,
+    /// The values are the types sent and expected, and the sender.
+    MessageType,
+    /// The values are the number sent and the type expected.
+    MessageRange,
+    TooManyAlternatives,
+    TooManyProcesses,
+    NoThread,
+}
+
+impl Fault {
+    pub fn new(kind: FaultKind, site: SiteId, given: &[Word]) -> Self {
+        let mut values = [0; 3];
+        values[..given.len()].copy_from_slice(given);
+        Fault { kind, site, values }
+    }
+
+    /// A fault whose values hold the start of a text.
+    pub(crate) fn quoting(kind: FaultKind, site: SiteId, text: &str) -> Self {
+        let byte = |at: usize| text.as_bytes().get(at).copied().unwrap_or(0);
+        let word = |word: usize| Word::from_le_bytes(std::array::from_fn(|at| byte(8 * word + at)));
+        Fault { kind, site, values: std::array::from_fn(word) }
+    }
+
+    pub fn status(&self) -> Status {
+        match self.kind {
+            FaultKind::Assertion | FaultKind::Invariant => Status::Assertion,
+            FaultKind::MutualExclusion => Status::MutualExclusion,
+            _ => Status::Error,
+        }
+    }
+
+    fn message(&self, world: &impl World) -> String {
+        let manifest = world.manifest();
+        let (types, ty, text) = (&manifest.types, manifest.site(self.site).ty, manifest.text(self.site));
+        let [first, second, third] = self.values;
+        match self.kind {
+            FaultKind::Overflow => {
+                let operator =
+                    if third == '/' as Word { "div".into() } else { crate::types::character(third).to_string() };
+                format!("{first} {operator} {second} does not fit in a 64-bit integer (overflow)")
+            }
+            FaultKind::Index => format!("index {} is out of range {}", types.ordinal(ty, first), types.name(ty)),
+            FaultKind::ProcessIndex => {
+                format!("process index {} is out of range {}", types.ordinal(ty, first), types.name(ty))
+            }
+            FaultKind::Range => format!("the value {} is out of range {}", types.ordinal(ty, first), types.name(ty)),
+            FaultKind::DivisionByZero => {
+                format!("division by zero: {} is divided by 0", crate::value::Value::decode(manifest, ty, &[first]))
+            }
+            FaultKind::Domain => format!("`{text}` has no result for {:?}", f64::from_bits(first as u64)),
+            FaultKind::Recursion => format!("runaway recursion: the calls of `{text}` have filled the stack"),
+            FaultKind::Assertion | FaultKind::Invariant => {
+                let what = if self.kind == FaultKind::Assertion { "assertion" } else { "invariant" };
+                let mut message = format!("the {what} `{text}` is false");
+                output::format(manifest, self.site, self.values.into_iter(), &mut message);
+                message
+            }
+            FaultKind::MutualExclusion => {
+                let inside = world.pids().filter(|&pid| Word::from(world.task(pid).section) == first);
+                let names: Vec<_> = inside.map(|pid| world.name(pid)).collect();
+                let room = if second == 1 { String::new() } else { format!(", which admits {second},") };
+                format!("{} are in the critical section{room} at once", waits::list(&names))
+            }
+            FaultKind::EmptyRandom => format!("there is no number from {first} to {second} to choose"),
+            FaultKind::SemaphoreValue if first < 0 => format!("a semaphore cannot start at {first}, below 0"),
+            FaultKind::SemaphoreValue => format!("a binary semaphore cannot start at {first}, above 1"),
+            FaultKind::SemaphoreInUse => "a semaphore cannot be given a value while processes wait on it".into(),
+            FaultKind::WaitOutsideMonitor => "a monitor's initialisation cannot wait: nothing could wake it".into(),
+            FaultKind::InputEnded => format!("the input ended before `{text}` could be read"),
+            FaultKind::InputMalformed => {
+                let bytes: Vec<u8> = self.values.iter().flat_map(|it| it.to_le_bytes()).filter(|&it| it != 0).collect();
+                format!("the input `{}` is not of type {}", String::from_utf8_lossy(&bytes), types.name(types.base(ty)))
+            }
+            FaultKind::MessageType => format!(
+                "{} sent a message of type {}, but this receives type {}",
+                manifest.endpoint_name(third),
+                types.name(first as u32),
+                types.name(second as u32)
+            ),
+            FaultKind::MessageRange => format!("the message {first} is out of range {}", types.name(second as u32)),
+            FaultKind::TooManyAlternatives => format!("this `select` has room for only {first} open alternatives"),
+            FaultKind::TooManyProcesses => format!("more than {MAX_PROCESSES} processes would be alive at once"),
+            FaultKind::NoThread => "the system refused a thread or a stack for a new process".into(),
+        }
+    }
+}
+
+/// A failed run, explained.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    pub status: Status,
+    /// Where it happened: one site for a fault, every place of waiting for a deadlock.
+    pub sites: Vec<SiteId>,
+    pub headline: String,
+    pub details: Vec<String>,
+}
+
+impl Failure {
+    pub fn of_fault(world: &impl World, pid: Pid, fault: &Fault) -> Self {
+        let what = match fault.status() {
+            Status::Assertion => "assertion failed",
+            Status::MutualExclusion => "mutual exclusion violated",
+            _ => "run-time error",
+        };
+        let place = world.manifest().place(fault.site);
+        let headline = format!("{what} in {}, {place}: {}", world.name(pid), fault.message(world));
+        Failure { status: fault.status(), sites: vec![fault.site], headline, details: Vec::new() }
+    }
+
+    /// Every unfinished process is blocked, or busy-waits at its task's site.
+    pub fn of_deadlock(world: &impl World) -> Self {
+        let mut details = waits::describe(world);
+        let is_monitor = |ty: &Type| matches!(ty, Type::Monitor { .. });
+        world.manifest().each_part(&is_monitor, &mut |name, _, offset| {
+            let holder = crate::rules::monitor::holder(world.memory(), world.memory().globals + offset);
+            details.push(holder.map_or(format!("monitor {name} is free"), |pid| {
+                format!("monitor {name} is held by {}", world.name(pid))
+            }));
+        });
+        let headline = "deadlock: no process can go on".into();
+        Failure { status: Status::Deadlock, sites: deadlock_sites(world), headline, details }
+    }
+
+    /// The report, with the source line of a fault.
+    pub fn render(&self, manifest: &Manifest) -> String {
+        let mut text = format!("{}\n", self.headline);
+        if self.status != Status::Deadlock {
+            text += &excerpt(manifest, self.sites[0]);
+        }
+        self.details.iter().fold(text, |text, line| format!("{text}  {line}\n"))
+    }
+}
+
+/// The places that tell one deadlock from another.
+pub fn deadlock_sites(world: &impl World) -> Vec<SiteId> {
+    let waiting = world.pids().map(|pid| world.task(pid)).filter(|task| task.state != State::Join);
+    let mut sites: Vec<SiteId> = waiting.map(|task| task.site).collect();
+    sites.sort_unstable();
+    sites.dedup();
+    sites
+}
+
+fn excerpt(manifest: &Manifest, site: SiteId) -> String {
+    let site = manifest.site(site);
+    let source = &manifest.sources[site.file as usize];
+    let (before, after) = source.text.split_at(site.start as usize);
+    let before = before.rsplit('\n').next().unwrap_or("");
+    let after = after.split('\n').next().unwrap_or("");
+    let marked = after[..after.len().min((site.end - site.start) as usize)].chars().count();
+    let (column, margin) = (before.chars().count(), " ".repeat(site.line.to_string().len()));
+    let line = format!("{before}{after}").replace(char::is_control, " ");
+    let marks = " ".repeat(column) + &"^".repeat(marked.max(1));
+    format!("{margin} ┌─ {}:{}:{}\n{} │ {line}\n{margin} │ {marks}\n", source.name, site.line, column + 1, site.line)
+}

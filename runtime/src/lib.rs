@@ -1,0 +1,27 @@
+//! What compiled programs call. Knows no syntax.
+//!
+//! [`rules`] states who blocks and who wakes. [`threads`] runs those rules on OS threads, and `steps` runs them
+//! one step at a time. [`routines`] is the border between either engine and generated code.
+//!
+//! Without the `steps` feature this crate uses only `std`, so one `rustc` call can build it for executables.
+
+pub mod failure;
+pub mod input;
+pub mod interrupt;
+pub mod manifest;
+pub mod memory;
+pub mod output;
+pub mod random;
+pub mod routines;
+pub mod rules;
+pub mod threads;
+pub mod types;
+pub mod value;
+pub mod waits;
+pub mod wire;
+
+/// Every scalar, address and argument of a runtime routine.
+pub type Word = i64;
+
+/// The most processes that may live at once.
+pub const MAX_PROCESSES: usize = 10_000;

@@ -1,0 +1,274 @@
+//! Pairs each send with a receive, and makes the choice of a `select`.
+//!
+//! A *peer* is a process's endpoint, or the complement of a channel's address.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::transfer::{self, Transfer};
+use super::{Event, Link, Pid, State, World};
+use crate::Word;
+use crate::failure::Fault;
+use crate::manifest::SiteId;
+use crate::memory::Address;
+use crate::types::TypeId;
+use crate::wire::{Wire, wire};
+
+/// A sender waits once this many of its messages, or this many bytes of them, are queued for one peer.
+pub const HOLD_BACK: usize = 100_000;
+const HOLD_BACK_BYTES: usize = 256 << 20;
+
+/// The table of a `select` starts with the position of the alternative taken, or [`NOTHING`]. Each open alternative
+/// follows as the lowest and highest peer, the type or [`NOTHING`], and two words of the compiler's own.
+pub const ALTERNATIVE_BYTES: Word = 40;
+pub const NOTHING: Word = -1;
+
+#[derive(Clone, Default)]
+pub struct Mail {
+    /// Keyed by destination, then sender.
+    queues: BTreeMap<(Word, Word), VecDeque<Message>>,
+    /// Those that have started to receive, earliest first.
+    pub(super) receivers: Vec<Receiver>,
+    pub(super) transfers: Vec<Transfer>,
+    stamps: Word,
+}
+
+#[derive(Clone)]
+pub struct Message {
+    pub stamp: Word,
+    pub from: Word,
+    pub to: Word,
+    pub site: SiteId,
+    pub words: Vec<Word>,
+    /// The variable that an unsafe send has yet to read.
+    pub variable: Option<Address>,
+    pub handle: Option<Address>,
+    /// The process that waits for it to be received.
+    pub sender: Option<Pid>,
+}
+
+#[derive(Clone)]
+pub struct Receiver {
+    pub stamp: Word,
+    pub endpoint: Word,
+    pub site: SiteId,
+    pub wants: Vec<Want>,
+    pub variable: Option<Address>,
+    pub handle: Option<Address>,
+    /// The process that waits, unless the receive is unsafe.
+    pub waiter: Option<Pid>,
+    pub table: Option<Address>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Want {
+    pub position: Word,
+    pub low: Word,
+    pub high: Word,
+    pub ty: TypeId,
+}
+
+wire!(struct Message { stamp, from, to, site, words, variable, handle, sender });
+wire!(struct Receiver { stamp, endpoint, site, wants, variable, handle, waiter, table });
+wire!(struct Want { position, low, high, ty });
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sending {
+    Buffered,
+    Synchronous,
+    Unsafe { handle: Option<Address> },
+}
+
+pub fn send(
+    world: &mut impl World,
+    me: Pid,
+    site: SiteId,
+    to: Word,
+    value: Address,
+    how: Sending,
+) -> Result<(), Fault> {
+    let ty = world.manifest().site(site).ty;
+    let (from, stamp) = (world.task(me).endpoint.into(), stamp(world, me));
+    let mut message = Message { stamp, from, to, site, words: Vec::new(), variable: None, handle: None, sender: None };
+    if let Sending::Unsafe { handle } = how {
+        (message.variable, message.handle) = (Some(value), transfer::begin(world, handle));
+    } else {
+        message.words = world.memory().read(value, world.manifest().types.size(ty)).collect();
+    }
+    world.note(|| Event::Sent { to, ty, words: message.words.clone() });
+    if how == Sending::Synchronous {
+        message.sender = Some(me);
+        world.block(me, State::Send, to);
+    }
+    let mail = world.mail_mut();
+    let wanted = |(at, receiver): (usize, &Receiver)| {
+        receiver.wants.iter().find(|want| want.admits(receiver.endpoint, &message)).map(|&want| (at, want))
+    };
+    if let Some((at, want)) = mail.receivers.iter().enumerate().find_map(wanted) {
+        let receiver = mail.receivers.remove(at);
+        return transfer::matched(world, me, message, receiver, want);
+    }
+    let bytes = 8 * message.words.len();
+    let queue = mail.queues.entry((to, from)).or_default();
+    queue.push_back(message);
+    if how != Sending::Synchronous && is_full(queue.len(), bytes) {
+        world.block(me, State::HeldBack, to);
+    }
+    Ok(())
+}
+
+fn is_full(messages: usize, bytes_each: usize) -> bool {
+    messages >= HOLD_BACK || messages * bytes_each >= HOLD_BACK_BYTES
+}
+
+/// Takes one of the `count` open alternatives in `table`. A plain `receive` is a `select` with one.
+pub fn select(
+    world: &mut impl World,
+    me: Pid,
+    site: SiteId,
+    table: Address,
+    count: Word,
+    variable: Address,
+) -> Result<(), Fault> {
+    let memory = world.memory();
+    let (mut wants, mut free) = (Vec::new(), Vec::new());
+    for position in 0..count {
+        let [low, high, ty] = [0, 8, 16].map(|offset| memory.get(table + 8 + position * ALTERNATIVE_BYTES + offset));
+        if ty == NOTHING { free.push(position) } else { wants.push(Want { position, low, high, ty: ty as TypeId }) }
+    }
+    let endpoint = world.task(me).endpoint.into();
+    if (wants.is_empty() || !free.is_empty()) && world.mail().oldest(endpoint, &wants).is_none() {
+        let chosen = match free.len() {
+            0 => NOTHING,
+            1 => free[0],
+            many => free[world.choose(many as u64 - 1) as usize],
+        };
+        memory.set(table, chosen);
+        return Ok(());
+    }
+    world.block(me, State::Receive, 0);
+    let (variable, waiter, table) = (Some(variable), Some(me), Some(table));
+    let receiver = Receiver { stamp: stamp(world, me), endpoint, site, wants, variable, handle: None, waiter, table };
+    post(world, me, receiver)
+}
+
+pub fn start_receive(
+    world: &mut impl World,
+    me: Pid,
+    site: SiteId,
+    (low, high): (Word, Word),
+    variable: Address,
+    handle: Option<Address>,
+) -> Result<(), Fault> {
+    let wants = vec![Want { position: 0, low, high, ty: world.manifest().site(site).ty }];
+    let (stamp, endpoint, handle) = (stamp(world, me), world.task(me).endpoint.into(), transfer::begin(world, handle));
+    post(
+        world,
+        me,
+        Receiver { stamp, endpoint, site, wants, variable: Some(variable), handle, waiter: None, table: None },
+    )
+}
+
+fn post(world: &mut impl World, me: Pid, receiver: Receiver) -> Result<(), Fault> {
+    let mail = world.mail_mut();
+    let Some((key, want)) = mail.oldest(receiver.endpoint, &receiver.wants) else {
+        mail.receivers.push(receiver);
+        return Ok(());
+    };
+    let queue = mail.queues.get_mut(&key).expect("`oldest` found it");
+    let was_full = is_full(queue.len(), queue.back().map_or(0, |last| 8 * last.words.len()));
+    let message = queue.pop_front().expect("empty queues are removed");
+    if queue.is_empty() {
+        mail.queues.remove(&key);
+    }
+    if was_full {
+        for pid in 1..=world.last_pid() {
+            let task = world.task(pid);
+            if task.state == State::HeldBack && (task.object, task.endpoint.into()) == key {
+                world.wake(pid);
+            }
+        }
+    }
+    transfer::matched(world, me, message, receiver, want)
+}
+
+/// Dates one end of a transfer, and makes all that its process did so far precede the transfer.
+fn stamp(world: &mut impl World, me: Pid) -> Word {
+    world.changed();
+    world.mail_mut().stamps += 1;
+    let stamp = world.mail().stamps;
+    world.note(|| Event::Release { pid: me, link: Link::Post(stamp) });
+    stamp
+}
+
+impl Want {
+    /// The keys of the queues that this takes from.
+    fn keys(&self, endpoint: Word) -> std::ops::RangeInclusive<(Word, Word)> {
+        match self.low {
+            ..0 => (self.low, 0)..=(self.low, Word::MAX),
+            _ => (endpoint, self.low)..=(endpoint, self.high),
+        }
+    }
+
+    fn admits(&self, endpoint: Word, message: &Message) -> bool {
+        self.keys(endpoint).contains(&(message.to, message.from))
+    }
+}
+
+impl Mail {
+    /// The queue whose first message was sent earliest, among those wanted.
+    fn oldest(&self, endpoint: Word, wants: &[Want]) -> Option<((Word, Word), Want)> {
+        let possible = wants.iter().filter(|want| want.low <= want.high);
+        let heads = possible.flat_map(|&want| self.queues.range(want.keys(endpoint)).map(move |queue| (queue, want)));
+        heads.min_by_key(|((_, queue), _)| queue[0].stamp).map(|((&key, _), want)| (key, want))
+    }
+
+    pub(super) fn messages_mut(&mut self) -> impl Iterator<Item = &mut Message> {
+        self.queues.values_mut().flatten().chain(self.transfers.iter_mut().map(|transfer| &mut transfer.message))
+    }
+
+    /// The destination, sender and length of every queue that holds messages.
+    pub fn queues(&self) -> impl Iterator<Item = (Word, Word, usize)> {
+        self.queues.iter().map(|(&(to, from), queue)| (to, from, queue.len()))
+    }
+
+    /// The ranges of peers that a process waits to receive from.
+    pub fn sources_of(&self, pid: Pid) -> impl Iterator<Item = (Word, Word)> {
+        let own = self.receivers.iter().filter(move |receiver| receiver.waiter == Some(pid));
+        own.flat_map(|receiver| receiver.wants.iter().map(|want| (want.low, want.high)))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queues.is_empty() && self.receivers.is_empty() && self.transfers.is_empty()
+    }
+}
+
+/// Writes only the orders that a program could observe, so that equal mail is equal bytes.
+impl Wire for Mail {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        let mut messages: Vec<Message> = self.queues.values().flatten().cloned().collect();
+        let (mut receivers, mut transfers) = (self.receivers.clone(), self.transfers.clone());
+        // A `select` can compare the ages of a channel's messages with those of any other.
+        let channels = messages.iter().any(|message| message.to < 0);
+        messages.sort_by_key(|message| (if channels { 0 } else { message.to }, message.stamp));
+        if receivers.iter().flat_map(|receiver| &receiver.wants).all(|want| want.low >= 0) {
+            receivers.sort_by_key(|receiver| receiver.endpoint);
+        }
+        transfers.sort_by_key(|transfer| transfer.courier);
+        messages.iter_mut().zip(1..).for_each(|(message, stamp)| message.stamp = stamp);
+        receivers.iter_mut().for_each(|receiver| receiver.stamp = 0);
+        transfers.iter_mut().for_each(|transfer| (transfer.message.stamp, transfer.receiver.stamp) = (0, 0));
+        messages.put(bytes);
+        receivers.put(bytes);
+        transfers.put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        let messages = Vec::<Message>::take(bytes);
+        let (receivers, transfers) = (Wire::take(bytes), Wire::take(bytes));
+        let mut mail = Mail { queues: BTreeMap::new(), receivers, transfers, stamps: messages.len() as Word };
+        for message in messages {
+            mail.queues.entry((message.to, message.from)).or_default().push_back(message);
+        }
+        mail
+    }
+}

@@ -1,0 +1,58 @@
+//! A queue of processes in one word of program memory, linked through their tasks. An empty one is 0.
+
+use super::{Pid, World};
+use crate::Word;
+use crate::memory::Address;
+
+#[derive(Clone, Copy)]
+pub struct Queue(pub Address);
+
+impl Queue {
+    fn ends(self, world: &impl World) -> (Pid, Pid) {
+        let word = world.memory().get(self.0);
+        (word as Pid, (word >> 32) as Pid)
+    }
+
+    fn set_ends(self, world: &impl World, head: Pid, tail: Pid) {
+        world.memory().set(self.0, Word::from(head) | Word::from(tail) << 32);
+    }
+
+    pub fn members(self, world: &impl World) -> impl Iterator<Item = Pid> {
+        let some = |pid: Pid| (pid != 0).then_some(pid);
+        std::iter::successors(some(self.ends(world).0), move |&pid| some(world.task(pid).next))
+    }
+
+    pub fn is_empty(self, world: &impl World) -> bool {
+        self.ends(world).0 == 0
+    }
+
+    pub fn push(self, world: &mut impl World, pid: Pid) {
+        self.insert_after(world, self.ends(world).1, pid);
+    }
+
+    /// Queues a process behind all whose rank is no higher than its own.
+    pub fn push_by_rank(self, world: &mut impl World, pid: Pid) {
+        let rank = world.task(pid).rank;
+        let before = match self.ends(world).1 {
+            tail if tail == 0 || world.task(tail).rank <= rank => tail,
+            _ => self.members(world).take_while(|&other| world.task(other).rank <= rank).last().unwrap_or(0),
+        };
+        self.insert_after(world, before, pid);
+    }
+
+    fn insert_after(self, world: &mut impl World, before: Pid, pid: Pid) {
+        let (mut head, tail) = self.ends(world);
+        let link = if before == 0 { &mut head } else { &mut world.task_mut(before).next };
+        world.task_mut(pid).next = std::mem::replace(link, pid);
+        self.set_ends(world, head, if before == tail { pid } else { tail });
+    }
+
+    pub fn pop(self, world: &mut impl World) -> Option<Pid> {
+        let (head, tail) = self.ends(world);
+        (head != 0).then(|| {
+            let next = std::mem::take(&mut world.task_mut(head).next);
+            self.set_ends(world, next, if next == 0 { 0 } else { tail });
+            head
+        })
+    }
+}

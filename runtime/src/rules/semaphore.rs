@@ -1,0 +1,59 @@
+//! Semaphores: a value, and a FIFO queue that a signal serves directly.
+
+use super::queue::Queue;
+use super::{Event, Link, Pid, State, World};
+use crate::Word;
+use crate::failure::{Fault, FaultKind};
+use crate::manifest::SiteId;
+use crate::memory::Address;
+
+pub const BYTES: Word = 16;
+
+pub fn waiters(semaphore: Address) -> Queue {
+    Queue(semaphore + 8)
+}
+
+/// Takes a unit if there is one. A weak semaphore's wait is an `await` on this.
+pub fn try_wait(world: &mut impl World, me: Pid, semaphore: Address) -> bool {
+    let value = world.memory().get(semaphore);
+    if value > 0 {
+        world.memory().set(semaphore, value - 1);
+        world.changed();
+        world.note(|| Event::Acquire { pid: me, link: Link::Object(semaphore) });
+    }
+    value > 0
+}
+
+pub fn wait(world: &mut impl World, me: Pid, semaphore: Address) {
+    if !try_wait(world, me, semaphore) {
+        waiters(semaphore).push(world, me);
+        world.block(me, State::Semaphore, semaphore);
+        world.changed();
+    }
+}
+
+pub fn signal(world: &mut impl World, me: Pid, site: SiteId, semaphore: Address, binary: bool) -> Result<(), Fault> {
+    world.changed();
+    world.note(|| Event::Release { pid: me, link: Link::Object(semaphore) });
+    if let Some(first) = waiters(semaphore).pop(world) {
+        world.note(|| Event::Acquire { pid: first, link: Link::Object(semaphore) });
+        world.wake(first);
+        return Ok(());
+    }
+    let value = world.memory().get(semaphore);
+    let next = value.checked_add(1).ok_or_else(|| Fault::new(FaultKind::Overflow, site, &[value, 1, '+' as Word]))?;
+    world.memory().set(semaphore, if binary { 1 } else { next });
+    Ok(())
+}
+
+pub fn set(world: &mut impl World, site: SiteId, semaphore: Address, value: Word, binary: bool) -> Result<(), Fault> {
+    if value < 0 || binary && value > 1 {
+        return Err(Fault::new(FaultKind::SemaphoreValue, site, &[value]));
+    }
+    if !waiters(semaphore).is_empty(world) {
+        return Err(Fault::new(FaultKind::SemaphoreInUse, site, &[]));
+    }
+    world.memory().set(semaphore, value);
+    world.changed();
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! The world that the rules act on, which the run's one lock guards.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Options;
+use super::pool::Worker;
+use super::process::Launch;
+use super::spinning::Census;
+use crate::manifest::Manifest;
+use crate::memory::Memory;
+use crate::random::Random;
+use crate::rules::mail::Mail;
+use crate::rules::{Pid, State, Task, World};
+use crate::{MAX_PROCESSES, Word};
+
+pub struct Kernel {
+    manifest: &'static Manifest,
+    memory: Memory,
+    /// Indexed by process id.
+    tasks: Vec<Task>,
+    seats: Vec<Seat>,
+    free: Vec<Pid>,
+    mail: Mail,
+    random: Random,
+    pub census: Arc<Census>,
+    /// Those at an `await`, who all look again after any change.
+    pub awaiting: Vec<Pid>,
+    /// Those to notify once the lock is released.
+    pub woken: Vec<Arc<Worker>>,
+    /// In sequential mode, those who can run, in turn.
+    pub ready: VecDeque<Pid>,
+    /// The processes started so far.
+    pub started: u64,
+}
+
+/// Where a process runs.
+#[derive(Default)]
+pub enum Seat {
+    #[default]
+    Empty,
+    Thread(Arc<Worker>),
+    /// In sequential mode: the process, while it is not the one running.
+    Shelf(Option<Launch>),
+}
+
+impl Kernel {
+    pub fn new(manifest: &'static Manifest, globals: Word, options: &Options, census: Arc<Census>) -> Self {
+        Kernel {
+            manifest,
+            // SAFETY: compiled code passes pointers to live variables, and the run owns the globals.
+            memory: unsafe { Memory::new(0, globals) },
+            tasks: vec![Task::default()],
+            seats: vec![Seat::Empty],
+            free: Vec::new(),
+            mail: Mail::default(),
+            random: Random::new(options.seed, u64::MAX),
+            census,
+            awaiting: Vec::new(),
+            woken: Vec::new(),
+            ready: VecDeque::new(),
+            started: 0,
+        }
+    }
+
+    pub fn living(&self) -> usize {
+        self.tasks.len() - 1 - self.free.len()
+    }
+
+    pub fn allocate(&mut self) -> Option<Pid> {
+        self.free.pop().or_else(|| {
+            (self.tasks.len() <= MAX_PROCESSES).then(|| {
+                self.tasks.push(Task::default());
+                self.seats.push(Seat::Empty);
+                self.last_pid()
+            })
+        })
+    }
+
+    pub fn seat(&mut self, pid: Pid) -> &mut Seat {
+        &mut self.seats[pid as usize]
+    }
+
+    pub fn free(&mut self, pid: Pid) {
+        self.seats[pid as usize] = Seat::Empty;
+        self.free.push(pid);
+    }
+
+    pub fn wake_everyone(&mut self) {
+        for seat in &self.seats {
+            if let Seat::Thread(worker) = seat {
+                worker.parker.notify();
+            }
+        }
+    }
+
+    /// Empties the shelves, whose processes would otherwise keep the run alive.
+    pub fn take_shelved(&mut self) -> Vec<Launch> {
+        self.seats
+            .iter_mut()
+            .filter_map(|seat| if let Seat::Shelf(launch) = seat { launch.take() } else { None })
+            .collect()
+    }
+
+    /// Counts a process as able to run, or no longer.
+    pub fn count_running(&mut self, change: isize) {
+        let running = self.census.running.load(Relaxed);
+        self.census.running.store(running.wrapping_add_signed(change), Relaxed);
+        self.census.new_epoch();
+    }
+}
+
+impl World for Kernel {
+    fn manifest(&self) -> &'static Manifest {
+        self.manifest
+    }
+
+    fn memory(&self) -> Memory {
+        self.memory
+    }
+
+    fn last_pid(&self) -> Pid {
+        self.tasks.len() as Pid - 1
+    }
+
+    fn task(&self, pid: Pid) -> &Task {
+        &self.tasks[pid as usize]
+    }
+
+    fn task_mut(&mut self, pid: Pid) -> &mut Task {
+        &mut self.tasks[pid as usize]
+    }
+
+    fn mail(&self) -> &Mail {
+        &self.mail
+    }
+
+    fn mail_mut(&mut self) -> &mut Mail {
+        &mut self.mail
+    }
+
+    fn resume(&mut self, pid: Pid) {
+        self.count_running(1);
+        match &self.seats[pid as usize] {
+            Seat::Thread(worker) => self.woken.push(worker.clone()),
+            _ => self.ready.push_back(pid),
+        }
+    }
+
+    fn changed(&mut self) {
+        while let Some(pid) = self.awaiting.pop() {
+            debug_assert_eq!(self.task(pid).state, State::Await);
+            self.wake(pid);
+        }
+    }
+
+    fn choose(&mut self, last: u64) -> u64 {
+        self.random.up_to(last)
+    }
+
+    fn block(&mut self, pid: Pid, state: State, object: Word) {
+        let task = self.task_mut(pid);
+        task.object = object;
+        if std::mem::replace(&mut task.state, state) == State::Ready {
+            self.count_running(-1);
+        }
+    }
+}

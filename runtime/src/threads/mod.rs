@@ -1,0 +1,216 @@
+//! The threads engine: one OS thread for each process, with one lock and parking around the [rules](crate::rules).
+
+mod console;
+mod fiber;
+mod kernel;
+mod parking;
+mod pool;
+mod process;
+mod spinning;
+pub mod standalone;
+mod yields;
+
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+pub use process::Process;
+
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::manifest::Manifest;
+use crate::{Word, interrupt};
+
+/// What `parking` is built on. Its model test supplies loom's versions instead.
+mod primitives {
+    pub use std::hint::spin_loop;
+    pub use std::sync::atomic::{AtomicBool, AtomicU32};
+    pub use std::sync::{Condvar, Mutex};
+    pub use std::thread::yield_now;
+}
+
+/// The code of one kind of process. It takes the process and a pointer to its arguments.
+pub type Entry = unsafe extern "C" fn(*mut Process, *mut Word) -> Word;
+
+/// A program compiled for threads.
+#[derive(Clone, Copy)]
+pub struct Executable {
+    pub manifest: &'static Manifest,
+    /// One for each of the manifest's processes.
+    pub entries: &'static [Entry],
+}
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub seed: u64,
+    /// Whether the code was compiled with yields.
+    pub yields: bool,
+    /// Runs all processes on one thread, each until it ends, blocks or spins.
+    pub sequential: bool,
+    /// Keeps the output in the report instead of printing it.
+    pub capture: bool,
+    pub input: Input,
+    /// Makes this one run of many: it is cut at the limits, sleeps are shortened, and all its threads have stopped
+    /// when it returns. Needs code with yields.
+    pub limits: Option<Limits>,
+    pub timeout: Option<Duration>,
+    /// The procedure that `time` wants run.
+    pub subject: Word,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub steps: u64,
+    /// Turns of loops and calls, which bounds what takes no step.
+    pub fuel: u64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Ending {
+    Finished,
+    Failed(Failure),
+    Cut,
+    TimedOut,
+    Interrupted,
+    OutputClosed,
+    OutputFailed(String),
+}
+
+pub struct Report {
+    pub ending: Ending,
+    pub globals: Vec<Word>,
+    pub output: String,
+    pub printed: bool,
+    pub unreceived: Vec<String>,
+    pub elapsed: Duration,
+    /// What the run used of its limits.
+    pub used: Limits,
+}
+
+/// Runs a program any number of times, reusing its threads.
+pub struct Threads {
+    executable: Executable,
+    pool: Arc<pool::Pool>,
+}
+
+/// How often the supervising thread flushes output and looks at the clock and at Ctrl-C.
+const TICK: Duration = Duration::from_millis(20);
+
+impl Threads {
+    /// The threads inherit the CPU affinity that the caller has during its runs.
+    pub fn new(executable: Executable) -> Self {
+        Threads { executable, pool: Arc::new(pool::Pool::new(executable.manifest)) }
+    }
+
+    /// Unless the run has limits, other processes may still be computing when a failure is returned.
+    pub fn run(&self, options: Options) -> Report {
+        let run = Run::new(self.executable, self.pool.clone(), options);
+        let began = Instant::now();
+        process::start_main(&run);
+        let ending = loop {
+            let finished = |progress: &Progress| {
+                progress.ending.is_some() && (run.options.limits.is_none() || progress.processes == 0)
+            };
+            let waited = run.signal.wait_timeout_while(locked(&run.progress), TICK, |progress| !finished(progress));
+            let progress = waited.unwrap_or_else(PoisonError::into_inner).0;
+            if let Some(ending) = progress.ending.as_ref().filter(|_| finished(&progress)) {
+                break ending.clone();
+            }
+            drop(progress);
+            if interrupt::requested() {
+                break Ending::Interrupted;
+            } else if run.options.timeout.is_some_and(|timeout| began.elapsed() > timeout) {
+                break Ending::TimedOut;
+            } else if let Err(ending) = run.console.flush() {
+                break ending;
+            }
+        };
+        run.over.store(true, Relaxed);
+        let (output, printed, flushed) = run.console.close();
+        let mut progress = locked(&run.progress);
+        Report {
+            ending: flushed.err().filter(|_| matches!(ending, Ending::Finished)).unwrap_or(ending),
+            globals: run.globals.iter().map(|word| word.load(Relaxed)).collect(),
+            output,
+            printed,
+            unreceived: std::mem::take(&mut progress.unreceived),
+            elapsed: progress.elapsed,
+            used: Limits { steps: run.steps.load(Relaxed), fuel: run.fuel.load(Relaxed) },
+        }
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        self.pool.retire();
+    }
+}
+
+/// All that the processes of one run share.
+struct Run {
+    executable: Executable,
+    options: Options,
+    pool: Arc<pool::Pool>,
+    globals: Box<[AtomicI64]>,
+    kernel: parking::Lock<kernel::Kernel>,
+    console: console::Console,
+    census: Arc<spinning::Census>,
+    /// Set once there is an ending, to make every process stop.
+    over: AtomicBool,
+    steps: AtomicU64,
+    fuel: AtomicU64,
+    progress: Mutex<Progress>,
+    signal: Condvar,
+}
+
+/// What the supervising thread waits on.
+struct Progress {
+    ending: Option<Ending>,
+    /// The processes whose code may still be running.
+    processes: usize,
+    clock: Instant,
+    elapsed: Duration,
+    unreceived: Vec<String>,
+}
+
+impl Run {
+    fn new(executable: Executable, pool: Arc<pool::Pool>, options: Options) -> Arc<Self> {
+        let globals: Box<[AtomicI64]> = (0..executable.manifest.global_bytes / 8).map(|_| AtomicI64::new(0)).collect();
+        let census = Arc::new(spinning::Census::default());
+        let kernel = kernel::Kernel::new(executable.manifest, globals.as_ptr() as Word, &options, census.clone());
+        let progress =
+            Progress { ending: None, processes: 0, clock: Instant::now(), elapsed: Duration::ZERO, unreceived: vec![] };
+        Arc::new(Run {
+            executable,
+            console: console::Console::new(&options),
+            options,
+            pool,
+            globals,
+            kernel: parking::Lock::new(kernel),
+            census,
+            over: AtomicBool::new(false),
+            steps: AtomicU64::new(0),
+            fuel: AtomicU64::new(0),
+            progress: Mutex::new(progress),
+            signal: Condvar::new(),
+        })
+    }
+
+    /// Records the first ending, and wakes every process so that it can stop.
+    fn end(&self, kernel: &mut kernel::Kernel, ending: Ending) {
+        if self.over.swap(true, Relaxed) {
+            return;
+        }
+        let mut progress = locked(&self.progress);
+        progress.elapsed = progress.clock.elapsed();
+        progress.unreceived = crate::waits::unreceived(kernel);
+        progress.ending = Some(ending);
+        kernel.wake_everyone();
+        self.signal.notify_one();
+    }
+}
+
+/// No code panics while it holds one of these mutexes, so poisoning carries no news.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

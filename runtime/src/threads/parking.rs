@@ -1,0 +1,90 @@
+//! The lock around the rules, and the place where a blocked process waits. Both spin before they give up the core,
+//! because the other side is usually a few hundred nanoseconds from being done.
+
+use std::cell::UnsafeCell;
+use std::sync::PoisonError;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
+
+use super::primitives::{AtomicBool, AtomicU32, Condvar, Mutex, spin_loop, yield_now};
+
+/// A lock without a guard, since compiled code holds it from `<` to `>`.
+pub struct Lock<T> {
+    held: AtomicBool,
+    value: UnsafeCell<T>,
+}
+
+// SAFETY: the value is reached only by the thread that holds the lock.
+unsafe impl<T: Send> Sync for Lock<T> {}
+
+impl<T> Lock<T> {
+    pub fn new(value: T) -> Self {
+        Lock { held: AtomicBool::new(false), value: UnsafeCell::new(value) }
+    }
+
+    pub fn acquire(&self) {
+        let mut turns = 0_u32;
+        while self.held.compare_exchange(false, true, SeqCst, Relaxed).is_err() {
+            while self.held.load(Relaxed) {
+                turns = turns.saturating_add(1);
+                match turns {
+                    ..100 => spin_loop(),
+                    100..2000 => yield_now(),
+                    // The holder sleeps or reads inside `< >`.
+                    _ => std::thread::sleep(std::time::Duration::from_micros(200)),
+                }
+            }
+        }
+    }
+
+    /// Sequentially consistent, so that a shared read after `>` cannot pass a write inside it.
+    pub fn release(&self) {
+        self.held.store(false, SeqCst);
+    }
+
+    /// May be dereferenced only between `acquire` and `release`.
+    pub fn value(&self) -> *mut T {
+        self.value.get()
+    }
+}
+
+const EMPTY: u32 = 0;
+const NOTIFIED: u32 = 1;
+const ASLEEP: u32 = 2;
+
+/// Where one thread waits for a notification, which may also come before the wait.
+pub struct Parker {
+    state: AtomicU32,
+    mutex: Mutex<()>,
+    bell: Condvar,
+}
+
+impl Parker {
+    pub fn new() -> Self {
+        Parker { state: AtomicU32::new(EMPTY), mutex: Mutex::new(()), bell: Condvar::new() }
+    }
+
+    /// Looks `spins` times, then `yields` times with the core offered to others in between, and then sleeps.
+    pub fn wait(&self, spins: u32, yields: u32) {
+        for turn in 0..spins + yields {
+            if self.state.load(Relaxed) == NOTIFIED {
+                break;
+            }
+            if turn < spins { spin_loop() } else { yield_now() }
+        }
+        if self.state.compare_exchange(EMPTY, ASLEEP, Acquire, Acquire).is_ok() {
+            let mut guard = self.mutex.lock().unwrap_or_else(PoisonError::into_inner);
+            while self.state.load(Acquire) == ASLEEP {
+                guard = self.bell.wait(guard).unwrap_or_else(PoisonError::into_inner);
+            }
+        }
+        self.state.swap(EMPTY, AcqRel);
+    }
+
+    pub fn notify(&self) {
+        if self.state.swap(NOTIFIED, Release) == ASLEEP {
+            // Taking the mutex waits until the sleeper is really inside `wait`.
+            drop(self.mutex.lock());
+            self.bell.notify_one();
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Idle threads and stacks, kept so that a `cobegin` in a loop creates neither.
+
+use std::sync::{Arc, Mutex};
+
+use super::fiber::Stack;
+use super::locked;
+use super::parking::Parker;
+use super::process::Launch;
+use crate::manifest::Manifest;
+
+pub struct Pool {
+    idle: Mutex<Vec<Arc<Worker>>>,
+    stacks: Mutex<Vec<Stack>>,
+    frame_bytes: usize,
+    /// The CPUs that the threads may use.
+    pub cpus: usize,
+}
+
+pub struct Worker {
+    /// Where the worker waits for a process, and where that process waits while it is blocked.
+    pub parker: Parker,
+    job: Mutex<Option<Job>>,
+}
+
+pub enum Job {
+    Run(Launch),
+    Retire,
+}
+
+/// A worker's own stack holds only the runtime's frames.
+const THREAD_STACK_BYTES: usize = 256 << 10;
+/// How long an idle worker stays awake for its next process, in yields.
+const IDLE_YIELDS: u32 = 200;
+
+impl Pool {
+    pub fn new(manifest: &Manifest) -> Self {
+        let cpus = std::thread::available_parallelism().map_or(1, usize::from);
+        Pool { idle: Mutex::default(), stacks: Mutex::default(), frame_bytes: manifest.frame_bytes as usize, cpus }
+    }
+
+    pub fn stack(&self) -> Option<Stack> {
+        let reused = locked(&self.stacks).pop();
+        reused.or_else(|| Stack::new(self.frame_bytes))
+    }
+
+    pub fn return_stack(&self, stack: Stack) {
+        locked(&self.stacks).push(stack);
+    }
+
+    pub fn worker(&self) -> Option<Arc<Worker>> {
+        if let Some(worker) = locked(&self.idle).pop() {
+            return Some(worker);
+        }
+        let worker = Arc::new(Worker { parker: Parker::new(), job: Mutex::new(None) });
+        let own = worker.clone();
+        std::thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn(move || own.serve()).ok()?;
+        Some(worker)
+    }
+
+    pub fn return_worker(&self, worker: Arc<Worker>) {
+        locked(&self.idle).push(worker);
+    }
+
+    pub fn retire(&self) {
+        locked(&self.idle).drain(..).for_each(|worker| worker.assign(Job::Retire));
+    }
+}
+
+impl Worker {
+    pub fn assign(&self, job: Job) {
+        *locked(&self.job) = Some(job);
+        self.parker.notify();
+    }
+
+    fn serve(self: Arc<Self>) {
+        loop {
+            let job = locked(&self.job).take();
+            match job {
+                Some(Job::Run(launch)) => launch.run_on(&self),
+                Some(Job::Retire) => return,
+                None => self.parker.wait(0, IDLE_YIELDS),
+            }
+        }
+    }
+}
