@@ -1,0 +1,432 @@
+//! Prints a syntax tree in the canonical notation, with its comments.
+
+use std::collections::HashMap;
+
+use crate::ast::{
+    Alternative, Body, Counter, Expr, ExprKind, Item, Monitor, Name, Parameters, Routine, RoutineKind, Statement,
+    StatementKind, Type, TypeKind, Variables,
+};
+use crate::diagnostic::Span;
+
+/// Canonical spellings for names whose meaning only the checker knows, such as `P` for `sem_wait`.
+pub type Spellings = HashMap<Span, String>;
+
+/// `text` is the source of `items`, which must have no syntax errors.
+pub fn format(text: &str, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
+    let mut printer = Printer { text, comments, spellings, out: String::new(), depth: 0 };
+    printer.items(items, true);
+    printer.comments_before(u32::MAX);
+    printer.out
+}
+
+struct Printer<'a> {
+    text: &'a str,
+    /// Those not yet printed.
+    comments: &'a [Span],
+    spellings: &'a Spellings,
+    out: String,
+    depth: usize,
+}
+
+impl Printer<'_> {
+    fn line(&mut self, text: &str) {
+        self.out += &format!("{}{text}\n", "  ".repeat(self.depth));
+    }
+
+    fn blank_line(&mut self) {
+        if !self.out.is_empty() && !self.out.ends_with("\n\n") {
+            self.out.push('\n');
+        }
+    }
+
+    /// Prints a line that comes from the source at `offset`, after the comments before it.
+    fn line_at(&mut self, offset: u32, text: &str) {
+        self.comments_before(offset);
+        self.line(text);
+    }
+
+    fn comments_before(&mut self, offset: u32) {
+        while let Some((comment, rest)) = self.comments.split_first().filter(|(first, _)| first.start < offset) {
+            let before = self.text[..comment.start as usize].trim_end_matches([' ', '\t']);
+            let text = self.text[comment.range()].trim_end();
+            let text = ["--", "\\\\", "−−", "––"]
+                .iter()
+                .find_map(|it| text.strip_prefix(it))
+                .map_or(text.into(), |it| format!("//{it}"));
+            let last_line = self.out.trim_end_matches('\n').rsplit('\n').next().unwrap_or("");
+            if !before.is_empty()
+                && !before.ends_with('\n')
+                && !last_line.is_empty()
+                && !last_line.contains("//")
+                && !self.out.ends_with("\n\n")
+            {
+                self.out.pop();
+                self.out += &format!("  {text}\n");
+            } else {
+                self.line(&text);
+            }
+            self.comments = rest;
+        }
+    }
+
+    /// Prints the comments that end the source line on which `offset` lies.
+    fn comments_beside(&mut self, offset: u32) {
+        let rest = &self.text[offset as usize..];
+        let beside = |comment: &&Span| {
+            comment.start < offset
+                || rest[..(comment.start - offset) as usize].trim_matches([' ', '\t', ';']).is_empty()
+        };
+        let is_marker = |comment: &&Span| {
+            crate::words::section_named(self.text[comment.range()].trim_matches(|it: char| !it.is_alphanumeric()))
+                .is_some()
+        };
+        if let Some(comment) = self.comments.first().filter(beside).filter(|it| !is_marker(it)) {
+            self.comments_before(comment.end);
+        }
+    }
+
+    fn items(&mut self, items: &[Item], spaced: bool) {
+        let mut after_unit = false;
+        for item in items {
+            let is_unit = matches!(item, Item::Routine(_) | Item::Monitor(_) | Item::Block { .. });
+            if spaced && (is_unit || after_unit) {
+                self.blank_line();
+            }
+            after_unit = is_unit;
+            let (span, text) = match item {
+                Item::Program(name) => (name.span, format!("program {}", name.text)),
+                Item::Const { name, ty, value } => {
+                    let end = value.as_ref().map_or(name.span, |value| value.span);
+                    (
+                        name.span.to(end),
+                        format!("const {}{}{}", name.text, self.typed(ty.as_ref()), self.valued(" =", value.as_ref())),
+                    )
+                }
+                Item::Type { name, ty } => (name.span.to(ty.span), format!("type {} = {}", name.text, self.ty(ty))),
+                Item::Var(variables) => (extent(variables), format!("var {}", self.variables(variables))),
+                Item::Export(names) => {
+                    (names[0].span.to(names[names.len() - 1].span), format!("export {}", self.names(names)))
+                }
+                Item::Invariant(condition) => (condition.span, format!("invariant {}", self.expr(condition))),
+                Item::Routine(routine) => {
+                    self.routine(routine);
+                    continue;
+                }
+                Item::Monitor(monitor) => {
+                    self.monitor(monitor);
+                    continue;
+                }
+                Item::Block { body, bare: true } => {
+                    self.statements(body);
+                    continue;
+                }
+                Item::Block { body, .. } => {
+                    self.enclosed("begin", body, if self.depth == 0 { "end." } else { "end" });
+                    continue;
+                }
+                Item::Broken(_) => continue,
+            };
+            self.line_at(span.start, &format!("{text};"));
+            self.comments_beside(span.end);
+        }
+    }
+
+    fn routine(&mut self, routine: &Routine) {
+        let (name, parameters) = (&routine.name.text, self.parameters(&routine.parameters));
+        let header = match routine.kind {
+            RoutineKind::Template => format!("{name}i:"),
+            RoutineKind::Process => {
+                let list = |open: &str, list: String, close: &str| {
+                    if list.is_empty() { list } else { format!("{open}{list}{close}") }
+                };
+                format!(
+                    "process {name}{}{};",
+                    list("[", self.parameters(&routine.indices), "]"),
+                    list("(", parameters, ")")
+                )
+            }
+            RoutineKind::Procedure => format!("procedure {name}({parameters});"),
+            RoutineKind::Function => format!("function {name}({parameters}){};", self.typed(routine.result.as_ref())),
+        };
+        self.line_at(routine.name.span.start, &header);
+        self.depth += 1;
+        self.items(&routine.items, false);
+        self.depth -= 1;
+        self.enclosed("begin", &routine.body, "end");
+    }
+
+    fn monitor(&mut self, monitor: &Monitor) {
+        let (name, discipline) = (&monitor.name.text, monitor.discipline.as_ref());
+        let discipline = discipline.map_or(String::new(), |it| format!(" : {}", it.text.to_uppercase()));
+        let header = match monitor.is_class {
+            true => format!("class monitor {name}({}){discipline};", self.parameters(&monitor.parameters)),
+            false => format!("monitor {name}{discipline};"),
+        };
+        self.line_at(monitor.span.start, &header);
+        self.depth += 1;
+        self.items(&monitor.items, true);
+        self.comments_before(monitor.span.end);
+        self.depth -= 1;
+        self.line("end");
+    }
+
+    fn enclosed(&mut self, opener: &str, body: &Body, closer: &str) {
+        self.line_at(body.span.start, opener);
+        self.indented(body);
+        self.line(closer);
+    }
+
+    fn indented(&mut self, body: &Body) {
+        self.depth += 1;
+        self.statements(body);
+        self.comments_before(body.span.end);
+        self.depth -= 1;
+    }
+
+    fn statements(&mut self, body: &Body) {
+        body.statements.iter().for_each(|statement| self.statement(statement));
+    }
+
+    /// A header and its body, which has `begin` and `end` unless it is one simple statement.
+    fn headed(&mut self, header: &str, body: &Body) {
+        let has_comments = self.comments.first().is_some_and(|it| it.start < body.span.end);
+        match &body.statements[..] {
+            [] if !has_comments => self.line(&format!("{header} null;")),
+            [only]
+                if !has_comments
+                    && !matches!(only.kind, StatementKind::Declare(_))
+                    && let Some(text) = self.simple(only) =>
+            {
+                self.line(&format!("{header} {text};"));
+                self.comments_beside(only.span.end);
+            }
+            _ => {
+                self.line(&format!("{header} begin"));
+                self.indented(body);
+                self.line("end;");
+            }
+        }
+    }
+
+    /// The text of a statement that takes one line.
+    fn simple(&self, statement: &Statement) -> Option<String> {
+        Some(match &statement.kind {
+            StatementKind::Assign { targets, value } => {
+                targets.iter().chain([value]).map(|it| self.expr(it)).collect::<Vec<_>>().join(" := ")
+            }
+            StatementKind::Update { target, operator, value } => {
+                format!("{} {}= {}", self.expr(target), operator.text(), self.expr(value))
+            }
+            StatementKind::Call(call) => self.expr(call),
+            StatementKind::Declare(variables) => format!("var {}", self.variables(variables)),
+            StatementKind::Await(condition) => format!("await {}", self.expr(condition)),
+            StatementKind::Fork(call) => format!("fork {}", self.expr(call)),
+            StatementKind::Join(name) => format!("join {}", self.expr(name)),
+            StatementKind::Goto(label) => format!("goto {}", label.text),
+            StatementKind::Return(value) => format!("return{}", self.valued("", value.as_ref())),
+            StatementKind::Break => "break".into(),
+            StatementKind::Quit => "quit".into(),
+            StatementKind::Atomic(body) if !body.statements.is_empty() => {
+                let inner: Option<Vec<String>> = body.statements.iter().map(|it| self.simple(it)).collect();
+                // A lone call in brackets must not be read back as prose.
+                let inner = inner?.join("; ");
+                format!(
+                    "< {inner}{} >",
+                    if inner.contains(['=', '(', ';']) || inner.starts_with("await") { "" } else { ";" }
+                )
+            }
+            _ => return None,
+        })
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        self.comments_before(statement.span.start);
+        if let Some(text) = self.simple(statement) {
+            self.line(&format!("{text};"));
+            return self.comments_beside(statement.span.end);
+        }
+        match &statement.kind {
+            StatementKind::Label(label) => self.line(&format!("{}:", label.text)),
+            StatementKind::Marker(name) => {
+                // The comment stays beside its marker, where it only describes it.
+                self.line(&format!("{};  {}", name.text, self.text[name.span.range()].trim_end()));
+                self.comments = &self.comments[self.comments.partition_point(|it| it.start <= name.span.start)..];
+            }
+            StatementKind::Block(body) => self.enclosed("begin", body, "end;"),
+            StatementKind::Atomic(body) => self.enclosed("<", body, ">;"),
+            StatementKind::If { .. } => self.conditional("", statement),
+            StatementKind::While { condition, body } => {
+                self.headed(&format!("while {} do", self.expr(condition)), body)
+            }
+            StatementKind::For { range, body } => self.headed(&format!("{} do", self.counter(range)), body),
+            StatementKind::Repeat { body, until } => {
+                self.enclosed("repeat", body, &format!("until {};", self.expr(until)))
+            }
+            StatementKind::Case { subject, arms, otherwise } => {
+                self.line(&format!("case {} of", self.expr(subject)));
+                self.depth += 1;
+                arms.iter().for_each(|(labels, body)| self.headed(&format!("{} :", self.list(labels)), body));
+                otherwise.iter().for_each(|body| self.headed("else", body));
+                self.depth -= 1;
+                self.line("end;");
+            }
+            StatementKind::Cobegin(branches) => {
+                self.line("cobegin");
+                self.depth += 1;
+                for branch in branches {
+                    match &branch.statements[..] {
+                        [only] if !matches!(only.kind, StatementKind::Marker(_) | StatementKind::Label(_)) => {
+                            self.statement(only)
+                        }
+                        _ => self.enclosed("begin", branch, "end;"),
+                    }
+                }
+                self.depth -= 1;
+                self.line("coend;");
+            }
+            StatementKind::Select(alternatives) => {
+                self.line("select");
+                self.depth += 1;
+                alternatives.iter().for_each(|alternative| self.alternative(alternative));
+                self.depth -= 1;
+                self.line("end;");
+            }
+            _ => {}
+        }
+    }
+
+    fn conditional(&mut self, prefix: &str, statement: &Statement) {
+        let StatementKind::If { condition, then, otherwise } = &statement.kind else { return };
+        self.headed(&format!("{prefix}if {} then", self.expr(condition)), then);
+        let Some(otherwise) = otherwise else { return };
+        // Pascal has no `;` before `else`.
+        if self.out.ends_with(";\n") {
+            self.out.remove(self.out.len() - 2);
+        }
+        match &otherwise.statements[..] {
+            [chained @ Statement { kind: StatementKind::If { .. }, .. }] => self.conditional("else ", chained),
+            _ => self.headed("else", otherwise),
+        }
+    }
+
+    fn alternative(&mut self, alternative: &Alternative) {
+        let counters = alternative.counters.iter().map(|it| self.counter(it) + " ").collect::<String>();
+        let (guard, receive) =
+            (self.valued("", alternative.guard.as_ref()), self.valued("", alternative.receive.as_ref()));
+        self.line(&format!("{counters}when{guard}{receive} do"));
+        self.indented(&alternative.body);
+    }
+
+    fn counter(&self, range: &Counter) -> String {
+        let direction = if range.downward { "downto" } else { "to" };
+        format!("for {} := {} {direction} {}", range.variable.text, self.expr(&range.first), self.expr(&range.last))
+    }
+
+    fn variables(&self, variables: &Variables) -> String {
+        format!(
+            "{}{}{}",
+            self.names(&variables.names),
+            self.typed(variables.ty.as_ref()),
+            self.valued(" :=", variables.value.as_ref())
+        )
+    }
+
+    fn parameters(&self, groups: &[Parameters]) -> String {
+        let group = |it: &Parameters| {
+            format!("{}{} : {}", if it.by_reference { "var " } else { "" }, self.names(&it.names), self.ty(&it.ty))
+        };
+        groups.iter().map(group).collect::<Vec<_>>().join("; ")
+    }
+
+    fn typed(&self, ty: Option<&Type>) -> String {
+        ty.map_or(String::new(), |ty| format!(" : {}", self.ty(ty)))
+    }
+
+    fn valued(&self, sign: &str, value: Option<&Expr>) -> String {
+        value.map_or(String::new(), |value| format!("{sign} {}", self.expr(value)))
+    }
+
+    fn ty(&self, ty: &Type) -> String {
+        match &ty.kind {
+            TypeKind::Named(name) => self.expr(name),
+            TypeKind::Range(low, high) => format!("{}..{}", self.expr(low), self.expr(high)),
+            TypeKind::Enumeration(names) => format!("({})", self.names(names)),
+            TypeKind::Array(index, element) => match self.ty(element) {
+                inner if matches!(element.kind, TypeKind::Array(..)) => {
+                    format!("array[{}, {}", self.ty(index), &inner["array[".len()..])
+                }
+                inner => format!("array[{}] of {inner}", self.ty(index)),
+            },
+            TypeKind::Record(fields) => {
+                format!("record {}end", fields.iter().map(|it| self.variables(it) + "; ").collect::<String>())
+            }
+            TypeKind::Channel(element) => format!("channel of {}", self.ty(element)),
+            TypeKind::BinarySemaphore => "binary semaphore".into(),
+        }
+    }
+
+    fn name<'a>(&'a self, name: &'a Name) -> &'a str {
+        self.spellings.get(&name.span).unwrap_or(&name.text)
+    }
+
+    fn names(&self, names: &[Name]) -> String {
+        names.iter().map(|name| self.name(name)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn list(&self, values: &[Expr]) -> String {
+        values.iter().map(|value| self.expr(value)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The tree keeps the brackets that were written, so none need adding.
+    fn expr(&self, expr: &Expr) -> String {
+        match &expr.kind {
+            ExprKind::Integer(digits) | ExprKind::Real(digits) => digits.clone(),
+            ExprKind::Text(text) if text.chars().count() == 1 && !text.contains(['\'', '\n', '\t']) => {
+                format!("'{text}'")
+            }
+            ExprKind::Text(text) => {
+                format!(
+                    "\"{}\"",
+                    text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t")
+                )
+            }
+            ExprKind::Boolean(value) => value.to_string(),
+            ExprKind::Name(name) => self.name(name).into(),
+            ExprKind::Index(array, index) => match self.expr(array) {
+                outer if matches!(array.kind, ExprKind::Index(..)) => {
+                    format!("{}, {}]", &outer[..outer.len() - 1], self.expr(index))
+                }
+                outer => format!("{outer}[{}]", self.expr(index)),
+            },
+            ExprKind::Field(record, field) => format!("{}.{}", self.expr(record), self.name(field)),
+            ExprKind::Call(callee, arguments) => format!("{}({})", self.expr(callee), self.list(arguments)),
+            ExprKind::Not(operand) => format!("not {}", self.expr(operand)),
+            // Two minus signs in a row would start a comment.
+            ExprKind::Negate(operand) if matches!(operand.kind, ExprKind::Negate(_)) => {
+                format!("- {}", self.expr(operand))
+            }
+            ExprKind::Negate(operand) => format!("-{}", self.expr(operand)),
+            ExprKind::Binary(operator, left, right) => {
+                format!("{} {} {}", self.expr(left), operator.text(), self.expr(right))
+            }
+            ExprKind::List(values) => format!("({})", self.list(values)),
+            ExprKind::Quantifier { all, range, condition } => {
+                let (word, first, last) =
+                    (if *all { "forall" } else { "exists" }, self.expr(&range.first), self.expr(&range.last));
+                format!("{word} {} in {first}..{last} : {}", range.variable.text, self.expr(condition))
+            }
+            ExprKind::Range(low, high) => format!("{}..{}", self.expr(low), self.expr(high)),
+            ExprKind::Formatted(value, widths) => {
+                widths.iter().fold(self.expr(value), |text, it| format!("{text}:{}", self.expr(it)))
+            }
+            ExprKind::Prose(prose) => format!("<{prose}>"),
+            ExprKind::Placeholder | ExprKind::Broken => "...".into(),
+        }
+    }
+}
+
+fn extent(variables: &Variables) -> Span {
+    let ends = [variables.ty.as_ref().map(|it| it.span), variables.value.as_ref().map(|it| it.span)];
+    let last = ends.into_iter().flatten().chain(variables.names.iter().map(|it| it.span)).max_by_key(|it| it.end);
+    variables.names[0].span.to(last.unwrap_or_default())
+}
