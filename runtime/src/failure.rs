@@ -57,6 +57,7 @@ macro_rules! fault_kinds {
 fault_kinds! {
     /// The values are the two operands and the operator's character.
     Overflow,
+    RealOverflow,
     /// The site's type is the index range.
     Index,
     ProcessIndex,
@@ -107,7 +108,7 @@ impl Fault {
         }
     }
 
-    fn message(&self, world: &impl World) -> String {
+    pub(crate) fn message(&self, world: &impl World) -> String {
         let manifest = world.manifest();
         let (types, ty, text) = (&manifest.types, manifest.site(self.site).ty, manifest.text(self.site));
         let [first, second, third] = self.values;
@@ -117,6 +118,7 @@ impl Fault {
                     if third == '/' as Word { "div".into() } else { crate::types::character(third).to_string() };
                 format!("{first} {operator} {second} does not fit in a 64-bit integer (overflow)")
             }
+            FaultKind::RealOverflow => format!("`{text}` is too large for a real (overflow)"),
             FaultKind::Index => format!("index {} is out of range {}", types.ordinal(ty, first), types.name(ty)),
             FaultKind::ProcessIndex => {
                 format!("process index {} is out of range {}", types.ordinal(ty, first), types.name(ty))

@@ -14,6 +14,10 @@ pub mod output;
 pub mod random;
 pub mod routines;
 pub mod rules;
+#[cfg(feature = "steps")]
+pub mod steps;
+#[cfg(feature = "steps")]
+pub mod tally;
 pub mod threads;
 pub mod types;
 pub mod value;

@@ -33,8 +33,10 @@ pub struct Context {
     pub observing: Word,
     /// Set inside `< >`.
     pub atomic: Word,
-    /// What the next step will touch, or what a routine returned.
+    /// What a function that can be suspended returned.
     pub result: Word,
+    /// The last loop that turned since the process's last step.
+    pub last_turn: Word,
 }
 
 /// What a routine is to the scheduler.

@@ -146,7 +146,7 @@ impl Pass<'_> {
         }
         self.declare(&declarators, &ty, &value);
         if !(in_record && self.kind() == End) {
-            let end = self.aside(|pass| drop(pass.end_declaration()));
+            let end = self.aside(|pass| _ = pass.end_declaration());
             self.out.splice(self.out.len().saturating_sub(1).., end);
         }
     }
@@ -268,7 +268,7 @@ impl Pass<'_> {
         let ty = self.c_type();
         let declarators = self.declarators(true);
         self.declare(&declarators, &ty, &[]);
-        let end = self.aside(|pass| drop(pass.end_declaration()));
+        let end = self.aside(|pass| _ = pass.end_declaration());
         self.out.splice(self.out.len().saturating_sub(1).., end);
     }
 

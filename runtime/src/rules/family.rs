@@ -20,12 +20,13 @@ pub fn start(world: &mut impl World, me: Pid, child: Pid, birth: Birth) {
     let Birth { kind, group, index, endpoint } = birth;
     let parent = world.task_mut(me);
     parent.children += 1;
-    let site = parent.site;
+
     let endpoint = if endpoint == INHERITED_ENDPOINT { parent.endpoint } else { endpoint as u32 };
     let kind = kind as u32;
-    *world.task_mut(child) = Task { state: State::Ready, parent: me, kind, group, index, endpoint, ..Task::default() };
+    let task = Task { state: State::Ready, parent: me, kind, group, index, endpoint, ..Task::default() };
+    *world.task_mut(child) = task;
     world.changed();
-    world.note(|| Event::Started { by: me, pid: child, site });
+    world.note(|| Event::Started { by: me, pid: child, task });
 }
 
 /// Waits for the children started under one name.

@@ -18,8 +18,8 @@ pub const HOLD_BACK: usize = 100_000;
 const HOLD_BACK_BYTES: usize = 256 << 20;
 
 /// The table of a `select` starts with the position of the alternative taken, or [`NOTHING`]. Each open alternative
-/// follows as the lowest and highest peer, the type or [`NOTHING`], and two words of the compiler's own.
-pub const ALTERNATIVE_BYTES: Word = 40;
+/// follows as the lowest and highest peer, and the type or [`NOTHING`].
+pub const ALTERNATIVE_BYTES: Word = 24;
 pub const NOTHING: Word = -1;
 
 #[derive(Clone, Default)]

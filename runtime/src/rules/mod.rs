@@ -143,9 +143,11 @@ pub enum Manner {
 
 #[derive(Clone, Debug)]
 pub enum Event {
+    /// `variable` is the compiler's number for it, which an unsafe transfer does not know.
     Access {
         pid: Pid,
         site: SiteId,
+        variable: Option<u32>,
         address: Address,
         value: Word,
         write: bool,
@@ -166,7 +168,7 @@ pub enum Event {
     Started {
         by: Pid,
         pid: Pid,
-        site: SiteId,
+        task: Task,
     },
     Ended {
         pid: Pid,

@@ -101,7 +101,7 @@ fn deliver(world: &mut impl World, transfer: Transfer) -> Result<(), Fault> {
 fn touch(world: &mut impl World, pid: Pid, site: SiteId, variable: Address, write: bool) {
     let size = world.manifest().types.size(world.manifest().site(site).ty);
     for address in (variable..variable + size).step_by(8) {
-        world.note(|| Event::Access { pid, site, address, value: 0, write, manner: Manner::Plain });
+        world.note(|| Event::Access { pid, site, variable: None, address, value: 0, write, manner: Manner::Plain });
     }
 }
 

@@ -1,0 +1,144 @@
+//! What a piece of code may do, its callees included.
+
+use std::ops::BitOr;
+
+use cobegin_runtime::routines::{Class, Routine};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Block, BlockId, Exit, FunctionId, Instruction, Manner, Operand, Program, Sharing};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Traits(u16);
+
+impl Traits {
+    /// Does something that another process could notice or affect.
+    pub const VISIBLE: Traits = Traits(1);
+    /// Touches a variable that another process may be using.
+    pub const SHARED: Traits = Traits(2);
+    pub const STORES: Traits = Traits(4);
+    /// Stores something other than a constant.
+    pub const COMPUTES: Traits = Traits(8);
+    /// Has an effect through the runtime.
+    pub const ACTS: Traits = Traits(16);
+    /// Asks the runtime something, which need not change anything.
+    pub const POLLS: Traits = Traits(32);
+    pub const SECTION: Traits = Traits(64);
+    pub const REMAINDER: Traits = Traits(128);
+    /// Hands control to the scheduler of the step engine.
+    pub const SUSPENDS: Traits = Traits(256);
+    pub const CHOOSES: Traits = Traits(512);
+    /// Starts or joins a process.
+    pub const FAMILY: Traits = Traits(1024);
+
+    pub fn any(self, of: Traits) -> bool {
+        self.0 & of.0 != 0
+    }
+
+    fn when(self, condition: bool) -> Traits {
+        if condition { self } else { Traits::default() }
+    }
+
+    fn of_routine(routine: Routine) -> Traits {
+        use Routine::*;
+        let own = match routine {
+            Real | Sleep | Forget | Holds | QueueLength => Traits::default(),
+            Enter | Leave | Select | TestTransfer | WaitTransfer | Signal => Traits::POLLS,
+            Random => Traits::POLLS | Traits::CHOOSES,
+            EnterSection => Traits::ACTS | Traits::SECTION,
+            Remainder => Traits::ACTS | Traits::REMAINDER,
+            Start | Join => Traits::ACTS | Traits::FAMILY,
+            _ => Traits::ACTS,
+        };
+        let class = routine.class();
+        own | Traits::VISIBLE.when(class != Class::Silent)
+            | Traits::SUSPENDS.when(matches!(class, Class::Waiting | Class::Blocking))
+    }
+}
+
+impl BitOr for Traits {
+    type Output = Traits;
+
+    fn bitor(self, other: Traits) -> Traits {
+        Traits(self.0 | other.0)
+    }
+}
+
+impl FromIterator<Traits> for Traits {
+    fn from_iter<I: IntoIterator<Item = Traits>>(all: I) -> Self {
+        all.into_iter().fold(Traits::default(), Traits::bitor)
+    }
+}
+
+pub struct Summary {
+    pub functions: Vec<Traits>,
+    pub recursive: Vec<bool>,
+    /// The functions in groups that call each other, callees first.
+    pub groups: Vec<Vec<FunctionId>>,
+}
+
+impl Summary {
+    pub fn of(program: &Program) -> Self {
+        let count = program.functions.len();
+        let mut calls = DiGraph::<(), (), usize>::with_capacity(count, count);
+        (0..count).for_each(|_| _ = calls.add_node(()));
+        for (id, function) in program.functions.iter().enumerate() {
+            calls.extend_with_edges(function.instructions().filter_map(Instruction::callee).map(|callee| (id, callee)));
+        }
+        let groups: Vec<Vec<FunctionId>> =
+            kosaraju_scc(&calls).into_iter().map(|group| group.into_iter().map(|it| it.index()).collect()).collect();
+        let mut summary =
+            Summary { functions: vec![Traits::default(); count], recursive: vec![false; count], groups: Vec::new() };
+        for group in &groups {
+            let traits = group
+                .iter()
+                .flat_map(|&id| &program.functions[id].blocks)
+                .map(|block| summary.of_block(program, block))
+                .collect();
+            for &id in group {
+                summary.functions[id] = traits;
+                summary.recursive[id] = group.len() > 1 || calls.contains_edge(id.into(), id.into());
+            }
+        }
+        Summary { groups, ..summary }
+    }
+
+    pub fn of_instruction(&self, program: &Program, instruction: &Instruction) -> Traits {
+        let touched = instruction
+            .access()
+            .filter(|access| access.manner != Manner::Initial)
+            .map(|access| &program.roots[access.place.root]);
+        let access = touched.map_or(Traits::default(), |root| {
+            Traits::VISIBLE.when(root.visible) | Traits::SHARED.when(root.sharing != Sharing::Plain)
+        });
+        access
+            | match instruction {
+                Instruction::Store { value, .. } if touched.is_some_and(|root| root.declared) => {
+                    Traits::STORES | Traits::COMPUTES.when(matches!(value, Operand::Register(_)))
+                }
+                Instruction::Call { function, .. } => self.functions[*function],
+                Instruction::Runtime { routine, .. } => Traits::of_routine(*routine),
+                Instruction::Step { .. } => Traits::SUSPENDS,
+                Instruction::Turn(turn) => Traits::SUSPENDS.when(turn.idles),
+                _ => Traits::default(),
+            }
+    }
+
+    pub fn of_block(&self, program: &Program, block: &Block) -> Traits {
+        let waits = Traits::POLLS.when(matches!(block.exit, Exit::Retry { .. }));
+        block.instructions.iter().map(|instruction| self.of_instruction(program, instruction)).chain([waits]).collect()
+    }
+
+    /// For each indivisible region, by the block that opens it.
+    pub fn of_regions(&self, program: &Program, function: FunctionId) -> FxHashMap<BlockId, Traits> {
+        let mut regions = FxHashMap::<BlockId, Traits>::default();
+        for block in &program.functions[function].blocks {
+            if let Some(start) = block.region {
+                let traits = regions.entry(start).or_default();
+                *traits = *traits | self.of_block(program, block);
+            }
+        }
+        regions
+    }
+}

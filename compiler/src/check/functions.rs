@@ -1,0 +1,115 @@
+//! The built-in functions.
+
+use cobegin_grammar::ast::{self, Name, Operator};
+use cobegin_grammar::diagnostic::Span;
+use cobegin_runtime::Word;
+use cobegin_runtime::input::Request;
+use cobegin_runtime::routines::RealFunction;
+use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, Type, TypeId, UNKNOWN};
+
+use super::builtins::Function;
+use super::effects::{Effect, Usage};
+use super::expressions::operation;
+use super::{Checker, unknown};
+use crate::hir::{Expr, ExprKind};
+
+impl<'a> Checker<'a> {
+    pub(super) fn builtin_function(
+        &mut self,
+        function: Function,
+        name: &Name,
+        arguments: &'a [ast::Expr],
+        wanted: Option<TypeId>,
+        span: Span,
+    ) -> Expr {
+        let count = match function {
+            Function::Keyboard => 0..=0,
+            Function::Random => 2..=2,
+            Function::Min | Function::Max => 2..=arguments.len().clamp(2, cobegin_grammar::limits::NESTING),
+            _ => 1..=1,
+        };
+        if !self.takes(name, arguments, count, span) {
+            return unknown(span);
+        }
+        let typed = |kind: ExprKind, ty: TypeId| Expr { kind, ty, span };
+        let constant = |value: Word| Expr::constant(value, INTEGER, span);
+        if matches!(function, Function::Random | Function::Keyboard | Function::ReadStream | Function::TestAndSet) {
+            self.note_effect(Effect::Changes, span);
+        }
+        match function {
+            Function::Random => {
+                let (low, high) = (self.converted(&arguments[0], INTEGER), self.converted(&arguments[1], INTEGER));
+                typed(ExprKind::Random(Box::new(low), Box::new(high)), INTEGER)
+            }
+            Function::Min | Function::Max => {
+                let first = self.number(&arguments[0], wanted);
+                arguments[1..].iter().fold(first, |left, right| {
+                    let right = self.number(right, wanted);
+                    self.extreme(function == Function::Max, left, right, span)
+                })
+            }
+            Function::Abs | Function::Square => {
+                let operand = self.number(&arguments[0], wanted);
+                let ty = self.base(operand.ty);
+                match (function, operand.value()) {
+                    (Function::Square, Some(_)) => operation(Operator::Multiply, operand.clone(), operand, ty, span),
+                    (Function::Square, None) => typed(ExprKind::Square(Box::new(operand)), ty),
+                    (_, Some(value)) if ty == INTEGER && value != Word::MIN => constant(value.abs()),
+                    _ => typed(ExprKind::Absolute(Box::new(operand)), ty),
+                }
+            }
+            Function::Real(real) => {
+                let operand = self.converted(&arguments[0], REAL);
+                let ty = if matches!(real, RealFunction::Trunc | RealFunction::Round) { INTEGER } else { REAL };
+                match operand.value().and_then(|value| real.apply(value)) {
+                    _ if operand.ty == UNKNOWN => unknown(span),
+                    Some(value) => Expr::constant(value, ty, span),
+                    None => typed(ExprKind::Real(real, Box::new(operand)), ty),
+                }
+            }
+            Function::Ord => retyped(self.ordinal(&arguments[0]), INTEGER, span),
+            Function::Chr => {
+                let codes = self.range(0, char::MAX as Word);
+                retyped(self.converted(&arguments[0], codes), CHAR, span)
+            }
+            Function::Odd => {
+                let rest = operation(Operator::Mod, self.converted(&arguments[0], INTEGER), constant(2), INTEGER, span);
+                operation(Operator::Equal, rest, constant(1), BOOLEAN, span)
+            }
+            Function::TestAndSet => self
+                .place_of(&arguments[0], Usage::Write, "a boolean variable", |ty| *ty == Type::Boolean)
+                .map_or(unknown(span), |place| typed(ExprKind::TestAndSet(place), BOOLEAN)),
+            Function::Keyboard => {
+                let ty = wanted.map(|ty| self.base(ty)).filter(|ty| matches!(*ty, REAL | CHAR | BOOLEAN));
+                typed(ExprKind::Read(Request::Value), ty.unwrap_or(INTEGER))
+            }
+            Function::ReadStream => typed(ExprKind::Read(Request::Stream), INTEGER),
+            Function::StreamEnded => typed(ExprKind::Read(Request::Ended), BOOLEAN),
+            Function::TestTransfer => {
+                self.handle(&arguments[0]).map_or(unknown(span), |it| typed(ExprKind::TestTransfer(it), BOOLEAN))
+            }
+        }
+    }
+
+    fn extreme(&mut self, largest: bool, left: Expr, right: Expr, span: Span) -> Expr {
+        let ty = if left.ty == REAL || right.ty == REAL { REAL } else { INTEGER };
+        let (left, right) = (self.convert(left, ty), self.convert(right, ty));
+        if left.ty == UNKNOWN || right.ty == UNKNOWN {
+            return unknown(span);
+        }
+        match left.value().zip(right.value()) {
+            Some((x, y)) => {
+                let less = super::fold::binary(Operator::Less, x, y, ty == REAL) == Some(1);
+                Expr::constant(if less == largest { y } else { x }, ty, span)
+            }
+            None => {
+                Expr { kind: ExprKind::Extreme { largest, left: Box::new(left), right: Box::new(right) }, ty, span }
+            }
+        }
+    }
+}
+
+/// The same ordinal as a value of another type. Adding 0 gives it a node of its own to carry that type.
+fn retyped(value: Expr, ty: TypeId, span: Span) -> Expr {
+    operation(Operator::Add, value, Expr::constant(0, INTEGER, span), ty, span)
+}

@@ -1,0 +1,229 @@
+//! From syntax trees to the typed program, with every diagnostic about names, types and concurrency.
+//!
+//! Declarations are resolved on first use, so their order does not matter. Routine bodies are checked from a queue,
+//! and what needs the whole program (`effects`, `undefined`, `lints`) comes last.
+
+mod assignments;
+mod builtins;
+mod calls;
+mod declarations;
+mod effects;
+mod expressions;
+mod fold;
+mod functions;
+mod jumps;
+mod lints;
+mod messages;
+mod monitors;
+mod places;
+mod procedures;
+mod processes;
+mod routines;
+mod scope;
+mod statements;
+mod synchronisation;
+mod types;
+mod undefined;
+
+use std::collections::VecDeque;
+
+use cobegin_grammar::ast;
+use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::format::Spellings;
+use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::types::{Type, TypeId, UNKNOWN};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::hir::{self, Expr, MonitorId, RoutineId, VariableId};
+use crate::source::Sources;
+pub use fold::Define;
+use scope::{Entity, Scope, ScopeId};
+
+/// What the command line says about the program's meaning.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub defines: Vec<(String, Define)>,
+    pub signal: Option<Discipline>,
+    pub weak_semaphores: bool,
+    pub strict: bool,
+    pub plain_comments: bool,
+}
+
+#[derive(Default)]
+pub struct Checked {
+    /// Fit to be lowered only if there are no errors.
+    pub program: hir::Program,
+    pub diagnostics: Vec<Diagnostic>,
+    pub mentions: Vec<Mention>,
+    pub spellings: Spellings,
+    /// The procedures that `time --compare` could run.
+    pub subjects: Vec<(String, RoutineId)>,
+    /// Whether there is a main block or a process.
+    pub runnable: bool,
+}
+
+/// A name in the source and what it stands for, for an editor.
+pub struct Mention {
+    pub span: Span,
+    pub declaration: Span,
+    pub meaning: Mentioned,
+}
+
+#[derive(Clone, Copy)]
+pub enum Mentioned {
+    Variable(VariableId),
+    Routine(RoutineId),
+    Constant(TypeId),
+    Type(TypeId),
+}
+
+pub fn check(sources: &Sources, items: &[ast::Item], settings: &Settings) -> Checked {
+    // An undeclared variable that a message is received into takes the type sent, which only a first pass can tell.
+    // Each further pass follows a message through one more process that only forwards it.
+    const PASSES: usize = 4;
+    let (mut checker, mut pass) = (Checker::new(sources, settings, FxHashMap::default()), 1);
+    loop {
+        let known = checker.post.learned.len();
+        checker.run(items);
+        if checker.post.learned.len() == known || pass == PASSES {
+            return checker.out;
+        }
+        let mut next = Checker::new(sources, settings, checker.post.learned);
+        (next.interned, next.out.program.types) = (checker.interned, checker.out.program.types);
+        (checker, pass) = (next, pass + 1);
+    }
+}
+
+struct Checker<'a> {
+    sources: &'a Sources,
+    settings: &'a Settings,
+    out: Checked,
+    reported: FxHashSet<(Span, &'static str)>,
+    interned: FxHashMap<Type, TypeId>,
+    scopes: Vec<Scope>,
+    entities: Vec<Entity<'a>>,
+    /// How many declarations are being resolved, each for the one before.
+    resolving: usize,
+    /// The words in declarations that have syntax errors, which are not reported again as unknown.
+    excused: FxHashSet<String>,
+    queue: VecDeque<routines::Unchecked<'a>>,
+    here: Position,
+    monitors: monitors::Monitors,
+    families: processes::Families,
+    effects: effects::Effects,
+    guesses: undefined::Guesses,
+    post: messages::Post,
+    evidence: lints::Evidence,
+    labels: jumps::Labels,
+}
+
+/// Where the checker stands in the program.
+#[derive(Clone, Default)]
+struct Position {
+    scope: ScopeId,
+    routine: RoutineId,
+    monitor: Option<MonitorId>,
+    /// Whether the expression must be known before the program runs.
+    constant: bool,
+    /// Whether diagnostics are dropped, during a second reading of an expression.
+    quiet: bool,
+    atomic: bool,
+    in_loop: bool,
+    /// Whether the innermost `if` or loop is an `if`, with no loop around it.
+    under_if: bool,
+    /// In a branch, the group under which it starts processes, and whether it does so without waiting.
+    starting: Option<(hir::Group, bool)>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(sources: &'a Sources, settings: &'a Settings, learned: FxHashMap<Span, TypeId>) -> Self {
+        Checker {
+            sources,
+            settings,
+            out: Checked::default(),
+            reported: FxHashSet::default(),
+            interned: FxHashMap::default(),
+            scopes: vec![Scope::default()],
+            entities: Vec::new(),
+            resolving: 0,
+            excused: FxHashSet::default(),
+            queue: VecDeque::new(),
+            here: Position::default(),
+            monitors: monitors::Monitors::default(),
+            families: processes::Families::default(),
+            effects: effects::Effects::default(),
+            guesses: undefined::Guesses::default(),
+            post: messages::Post::knowing(learned),
+            evidence: lints::Evidence::default(),
+            labels: jumps::Labels::default(),
+        }
+    }
+
+    fn run(&mut self, items: &'a [ast::Item]) {
+        self.top_level(items);
+        self.drain_queue();
+        self.check_unused_classes();
+        self.settle_effects();
+        self.match_messages();
+        self.settle_guesses();
+        self.lint();
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if !self.here.quiet && self.reported.insert((diagnostic.span, diagnostic.code)) {
+            self.out.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn error(&mut self, code: &'static str, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(code, span, message));
+    }
+
+    /// Reports an error, and gives an expression that draws no further one.
+    fn failed(&mut self, diagnostic: Diagnostic) -> Expr {
+        let span = diagnostic.span;
+        self.report(diagnostic);
+        unknown(span)
+    }
+
+    /// Runs `action` from another position, and comes back.
+    fn at<T>(&mut self, position: Position, action: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.here, position);
+        let result = action(self);
+        self.here = outer;
+        result
+    }
+
+    fn text(&self, span: Span) -> String {
+        self.sources.excerpt(span)
+    }
+
+    fn ty(&self, id: TypeId) -> &Type {
+        &self.out.program.types[id]
+    }
+
+    fn base(&self, id: TypeId) -> TypeId {
+        self.out.program.types.base(id)
+    }
+
+    fn type_name(&self, id: TypeId) -> String {
+        self.out.program.types.name(id)
+    }
+
+    fn variable(&mut self, id: VariableId) -> &mut hir::Variable {
+        &mut self.out.program.variables[id]
+    }
+
+    fn routine(&mut self, id: RoutineId) -> &mut hir::Routine {
+        &mut self.out.program.routines[id]
+    }
+}
+
+fn unknown(span: Span) -> Expr {
+    Expr::constant(1, UNKNOWN, span)
+}
+
+/// "1 argument" or "2 arguments".
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,172 @@
+//! The built-in procedures: output, input, assertions and section markers.
+
+use cobegin_grammar::ast::{self, ExprKind as Syntax, Name, Operator};
+use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_runtime::Word;
+use cobegin_runtime::input::Request;
+use cobegin_runtime::manifest::Piece;
+use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, STRING};
+
+use super::Checker;
+use super::builtins::Procedure;
+use super::effects::{Effect, Usage};
+use crate::hir::{Block, Expr, ExprKind, Statement, StatementKind};
+
+impl<'a> Checker<'a> {
+    pub(super) fn builtin_procedure(
+        &mut self,
+        procedure: Procedure,
+        name: &Name,
+        arguments: &'a [ast::Expr],
+        span: Span,
+        block: &mut Block,
+    ) {
+        let count = match procedure {
+            Procedure::Remainder => 0..=0,
+            Procedure::Critical => 0..=2,
+            Procedure::Sleep => 1..=1,
+            Procedure::Assert | Procedure::Increment | Procedure::Decrement => 1..=2,
+            Procedure::Swap => 2..=2,
+            _ => 0..=usize::MAX,
+        };
+        if !self.takes(name, arguments, count, span) {
+            return;
+        }
+        let kind = match procedure {
+            Procedure::Write | Procedure::WriteLine | Procedure::Print => Some(self.output(procedure, arguments, span)),
+            Procedure::WriteStream => Some(self.output(Procedure::Print, &arguments[1..], span)),
+            Procedure::Read | Procedure::ReadLine => {
+                self.note_effect(Effect::Changes, span);
+                block.extend(arguments.iter().filter_map(|argument| self.input(argument)));
+                let rest = Expr { kind: ExprKind::Read(Request::RestOfLine), ty: INTEGER, span };
+                (procedure == Procedure::ReadLine).then_some(StatementKind::Evaluate(rest))
+            }
+            Procedure::Sleep => Some(StatementKind::Sleep(self.converted(&arguments[0], INTEGER))),
+            Procedure::Swap => self.swap(&arguments[0], &arguments[1], span),
+            Procedure::Increment | Procedure::Decrement => {
+                let operator = if procedure == Procedure::Increment { Operator::Add } else { Operator::Subtract };
+                self.update(&arguments[0], operator, arguments.get(1), span)
+            }
+            Procedure::Assert => {
+                let condition = self.watching(&arguments[0], "an assertion");
+                let reason = arguments.get(1).and_then(|reason| self.constant_text(reason));
+                Some(StatementKind::Assert { condition, invariant: false, reason })
+            }
+            Procedure::Critical => Some(self.critical_section(arguments, span)),
+            Procedure::Remainder => Some(self.remainder_section(span)),
+        };
+        block.extend(kind.map(|kind| Statement { kind, span }));
+    }
+
+    fn constant_text(&mut self, written: &'a ast::Expr) -> Option<String> {
+        let value = self.constant(written, Some(STRING));
+        if let ExprKind::Text(text) = self.convert(value, STRING).kind { Some(text) } else { None }
+    }
+
+    fn output(&mut self, procedure: Procedure, arguments: &'a [ast::Expr], span: Span) -> StatementKind {
+        self.note_effect(Effect::Changes, span);
+        let (mut pieces, mut values, mut after_string) = (Vec::new(), Vec::new(), true);
+        for argument in arguments {
+            let (value, widths) = match &argument.kind {
+                Syntax::Formatted(value, widths) => (&**value, &widths[..]),
+                _ => (argument, &[][..]),
+            };
+            let mut value = self.expression(value, None);
+            if widths.len() > 1 {
+                value = self.convert(value, REAL);
+            }
+            if let Some(extra) = widths.get(2) {
+                self.error(
+                    "syntax",
+                    extra.span,
+                    "a value takes at most a width and a number of decimals, as in `x:8:2`",
+                );
+            }
+            if procedure == Procedure::Print && !after_string && value.ty != STRING {
+                pieces.push(Piece::Text { text: " ".into() });
+            }
+            after_string = value.ty == STRING;
+            match value.kind {
+                ExprKind::Text(text) if widths.is_empty() => pieces.push(Piece::Text { text }),
+                _ => {
+                    pieces.push(Piece::Value { ty: value.ty, width: !widths.is_empty(), decimals: widths.len() > 1 });
+                    values.push(value);
+                    values.extend(widths.iter().map(|width| self.converted(width, INTEGER)));
+                }
+            }
+        }
+        if procedure != Procedure::Write {
+            pieces.push(Piece::Text { text: "\n".into() });
+        }
+        StatementKind::Print { pieces, values, activity: false }
+    }
+
+    fn input(&mut self, written: &'a ast::Expr) -> Option<Statement> {
+        let place = self.place(written, Usage::Write)?;
+        let (ty, span) = (self.base(place.ty), place.span);
+        if !matches!(ty, INTEGER | REAL | CHAR | BOOLEAN) {
+            let message = format!("`{}` has type {}, which cannot be read", self.text(span), self.type_name(place.ty));
+            self.report(
+                Diagnostic::error("type-mismatch", span, message).hint("`read` takes numbers, characters and booleans"),
+            );
+            return None;
+        }
+        let value = self.convert(Expr { kind: ExprKind::Read(Request::Value), ty, span }, place.ty);
+        Some(Statement { kind: StatementKind::Assign(place, value), span })
+    }
+
+    fn swap(&mut self, first: &'a ast::Expr, second: &'a ast::Expr, span: Span) -> Option<StatementKind> {
+        let (first, second) = (self.place(first, Usage::Write), self.place(second, Usage::Write));
+        let (first, second) = first.zip(second)?;
+        if first.ty != second.ty {
+            let message = format!(
+                "`swap` needs two variables of one type, not {} and {}",
+                self.type_name(first.ty),
+                self.type_name(second.ty)
+            );
+            self.error("type-mismatch", span, message);
+        }
+        self.require_data(first.ty, first.span, "swapped").then_some(StatementKind::Swap(first, second))
+    }
+
+    pub(super) fn critical_section(&mut self, arguments: &'a [ast::Expr], span: Span) -> StatementKind {
+        self.note_effect(Effect::Blocks, span);
+        let (mut name, mut capacity) = (String::new(), 1);
+        for (position, argument) in arguments.iter().enumerate() {
+            let value = self.constant(argument, Some(INTEGER));
+            match value.kind {
+                ExprKind::Text(text) if position == 0 => name = text,
+                _ if position + 1 == arguments.len() => capacity = self.convert(value, INTEGER).value().unwrap_or(1),
+                _ => drop(self.convert(value, STRING)),
+            }
+        }
+        if capacity < 1 {
+            self.error(
+                "section-capacity",
+                span,
+                format!("a critical section must admit at least 1 process, not {capacity}"),
+            );
+        }
+        let next = self.evidence.section_names.len() as Word + 1;
+        let (number, agreed, first) = *self.evidence.section_names.entry(name).or_insert((next, capacity, span));
+        if agreed != capacity {
+            let error = Diagnostic::error(
+                "section-capacity",
+                span,
+                format!("this critical section admits {capacity} here, and {agreed} elsewhere"),
+            );
+            self.report(
+                error
+                    .related(first, "the other place")
+                    .hint("give both the same number, or give the sections different names"),
+            );
+        }
+        self.evidence.sections.push((self.here.routine, span));
+        StatementKind::Section { number, capacity }
+    }
+
+    pub(super) fn remainder_section(&mut self, span: Span) -> StatementKind {
+        self.note_effect(Effect::Blocks, span);
+        StatementKind::Remainder
+    }
+}

@@ -1,0 +1,216 @@
+//! Operations on semaphores and conditions, `< >` and `await`.
+
+use cobegin_grammar::ast::{self, Name, Operator, StatementKind as Syntax};
+use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::types::{BOOLEAN, INTEGER, REAL, Type, TypeId};
+
+use super::builtins::Operation;
+use super::effects::{Effect, Restricted, Usage};
+use super::expressions::operation;
+use super::scope::Wanted;
+use super::{Checker, Position, unknown};
+use crate::hir::{Expr, ExprKind, Place, RoutineKind, StatementKind};
+
+impl<'a> Checker<'a> {
+    pub(super) fn operation(
+        &mut self,
+        operation: Operation,
+        name: &Name,
+        object: &'a ast::Expr,
+        rest: &'a [ast::Expr],
+        span: Span,
+    ) -> Option<StatementKind> {
+        let fits = |ty: &Type| {
+            matches!(ty, Type::Semaphore { .. } | Type::Condition)
+                || *ty == Type::Handle && operation == Operation::Wait
+        };
+        let place = self.place_of(object, Usage::Operate, "a semaphore or a condition", fits)?;
+        let (ty, is_method) = (self.ty(place.ty).clone(), object.span.start < name.span.start);
+        let most =
+            usize::from(operation == Operation::Initialise || operation == Operation::Wait && ty == Type::Condition);
+        if !self.takes(name, rest, usize::from(operation == Operation::Initialise)..=most, span) {
+            return None;
+        }
+        let (canonical, kind) = match (&ty, operation) {
+            (Type::Handle, _) => {
+                self.note_effect(Effect::Blocks, span);
+                ("wait", StatementKind::WaitTransfer(place))
+            }
+            (Type::Condition, Operation::Wait) => ("wait", self.condition_wait(place, rest.first(), span)?),
+            (Type::Condition, Operation::Signal) => ("signal", self.condition_signal(place, false, span)?),
+            (Type::Condition, Operation::SignalAll) => ("signal_all", self.condition_signal(place, true, span)?),
+            (Type::Semaphore { .. }, Operation::Wait) => {
+                (if is_method { "wait" } else { "sem_wait" }, self.semaphore_wait(place, span))
+            }
+            (Type::Semaphore { .. }, Operation::Signal) => {
+                self.note_effect(Effect::Changes, span);
+                self.note_effect(Effect::Signals, span);
+                self.evidence.signals.push((place.variable, self.here.routine));
+                (if is_method { "signal" } else { "sem_signal" }, StatementKind::SemaphoreSignal(place))
+            }
+            (Type::Semaphore { .. }, Operation::Initialise) => ("sem_init", self.set_semaphore(place, &rest[0], span)),
+            _ => {
+                let message = format!(
+                    "`{}` is not a statement on the {} `{}`",
+                    name.text,
+                    self.type_name(place.ty),
+                    self.text(place.span)
+                );
+                let hint = if ty == Type::Condition {
+                    "write `c.wait()` or `c.signal()`"
+                } else {
+                    "write `sem_wait(s)` or `sem_signal(s)`"
+                };
+                self.report(Diagnostic::error("type-mismatch", span, message).hint(hint));
+                return None;
+            }
+        };
+        if is_method || self.peek(canonical, Wanted::Callable).is_empty() {
+            self.respell(name, canonical);
+        }
+        Some(kind)
+    }
+
+    fn semaphore_wait(&mut self, place: Place, span: Span) -> StatementKind {
+        self.note_effect(Effect::Blocks, span);
+        self.evidence.waits.push((place.variable, self.here.routine, span));
+        if self.here.monitor.is_some() {
+            let warning = Diagnostic::warning(
+                "semaphore-in-monitor",
+                span,
+                "waiting on a semaphore does not release the monitor",
+            );
+            self.report(warning.hint("no other process can enter meanwhile; wait on a condition instead"));
+        }
+        StatementKind::SemaphoreWait(place)
+    }
+
+    /// `s := 1` or `sem_init(s, 1)`.
+    pub(super) fn set_semaphore(&mut self, place: Place, value: &'a ast::Expr, span: Span) -> StatementKind {
+        let routine = self.here.routine;
+        if routine != crate::hir::MAIN
+            && self.routine(routine).kind != RoutineKind::Procedure
+            && self.variable(place.variable).owner() != Some(routine)
+        {
+            let error = Diagnostic::error(
+                "semaphore-assigned",
+                span,
+                "a semaphore can be given a value only before the processes start",
+            );
+            self.report(error.hint("give it in the declaration, and change it with `sem_wait` and `sem_signal`"));
+        }
+        self.note_effect(Effect::Changes, span);
+        let value = self.filled(value, place.ty);
+        *self.evidence.given_value.entry(place.variable).or_default() |= value.value() != Some(0);
+        StatementKind::Assign(place, value)
+    }
+
+    fn discipline_here(&mut self, span: Span) -> Option<Discipline> {
+        if self.here.monitor.is_none() && !self.evidence.stray_conditions {
+            let error =
+                Diagnostic::error("condition-outside-monitor", span, "a condition can be used only inside its monitor");
+            self.report(error.hint("move this routine into the monitor"));
+        }
+        self.here.monitor.map(|monitor| self.out.program.monitors[monitor].discipline)
+    }
+
+    fn condition_wait(
+        &mut self,
+        condition: Place,
+        priority: Option<&'a ast::Expr>,
+        span: Span,
+    ) -> Option<StatementKind> {
+        if self.discipline_here(span)? == Discipline::Continue && self.here.under_if {
+            let warning = Diagnostic::warning(
+                "wait-under-if",
+                span,
+                "under SC, what this waits for may be false again when it wakes",
+            );
+            self.report(
+                warning.hint(
+                    "other processes can enter before the signalled one; test again with `while` instead of `if`",
+                ),
+            );
+        }
+        self.note_effect(Effect::Blocks, span);
+        self.evidence.waits.push((condition.variable, self.here.routine, span));
+        Some(StatementKind::Wait { condition, priority: priority.map(|priority| self.converted(priority, INTEGER)) })
+    }
+
+    fn condition_signal(&mut self, condition: Place, all: bool, span: Span) -> Option<StatementKind> {
+        self.discipline_here(span)?;
+        self.note_effect(Effect::Blocks, span);
+        self.note_effect(Effect::Signals, span);
+        self.evidence.signals.push((condition.variable, self.here.routine));
+        Some(StatementKind::Signal { condition, all })
+    }
+
+    /// `c.queue()` is a number where one is wanted, and otherwise a boolean.
+    pub(super) fn queue_test(
+        &mut self,
+        test: Operation,
+        object: &'a ast::Expr,
+        wanted: Option<TypeId>,
+        span: Span,
+    ) -> Expr {
+        let Some(place) = self.place_of(object, Usage::Operate, "a condition", |ty| *ty == Type::Condition) else {
+            return unknown(span);
+        };
+        let length = Expr { kind: ExprKind::QueueLength(place), ty: INTEGER, span };
+        if test == Operation::Queue && wanted.is_some_and(|ty| matches!(self.base(ty), INTEGER | REAL)) {
+            return length;
+        }
+        let comparison = if test == Operation::Queue { Operator::NotEqual } else { Operator::Equal };
+        operation(comparison, length, Expr::constant(0, INTEGER, span), BOOLEAN, span)
+    }
+
+    pub(super) fn atomic(&mut self, statements: &'a [ast::Statement]) -> StatementKind {
+        let (guard, rest) = match statements {
+            [ast::Statement { kind: Syntax::Await(guard), span }, rest @ ..] => (Some((guard, *span)), rest),
+            _ => (None, statements),
+        };
+        if let Some((_, span)) = guard {
+            self.note_effect(Effect::Blocks, span);
+            self.evidence.spins.push((self.here.routine, span));
+        }
+        let position = Position { atomic: true, ..self.nested() };
+        self.at(position, |this| {
+            this.restricted(Restricted::Atomic, |this| StatementKind::Atomic {
+                guard: guard.map(|(guard, _)| this.condition(guard)),
+                body: this.statements(rest),
+            })
+        })
+    }
+
+    /// An `await` that does not open a `< >`.
+    pub(super) fn await_statement(
+        &mut self,
+        statement: &'a ast::Statement,
+        condition: &'a ast::Expr,
+    ) -> Option<StatementKind> {
+        if self.here.atomic {
+            let error = Diagnostic::error("blocks-in-atomic", statement.span, "`await` must come first inside `< >`");
+            self.report(error.hint("what came before it could not be undone while it waits"));
+            return None;
+        }
+        if self.here.monitor.is_none() {
+            return Some(self.atomic(std::slice::from_ref(statement)));
+        }
+        self.note_effect(Effect::Blocks, statement.span);
+        Some(StatementKind::AwaitSignal(self.watching(condition, "the condition of an `await`")))
+    }
+}
+
+/// The length of the queue that `c.queue()` tests, for where it turns out to be used as a number.
+pub fn as_queue_length(value: Expr) -> Expr {
+    match value.kind {
+        ExprKind::Binary(_, length, _) if is_queue_test(&value) => *length,
+        _ => value,
+    }
+}
+
+pub fn is_queue_test(value: &Expr) -> bool {
+    matches!(&value.kind, ExprKind::Binary(Operator::NotEqual, length, _)
+        if matches!(length.kind, ExprKind::QueueLength(_)) && length.span == value.span)
+}

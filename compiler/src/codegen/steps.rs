@@ -1,0 +1,225 @@
+//! Code for the step engine: take one step, then run on to just before the next.
+
+use std::mem::offset_of;
+
+use cobegin_runtime::Word;
+use cobegin_runtime::routines::{Context, Routine};
+use cobegin_runtime::steps::{FRAME_HEADER_BYTES, Reply, flags, observation};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{InstBuilder, JumpTableData, MemFlagsData, Value};
+
+use super::Engine;
+use super::frames::{Frame, Plan};
+use super::translate::Translator;
+use crate::ir::{Access, FunctionId, Instruction, Manner, Operand, Register, Turn};
+
+impl<'a> Translator<'a> {
+    pub fn frame_layout(&self) -> Option<&'a Frame> {
+        if let Engine::Steps(plan) = self.unit.engine { plan.frames[self.id].as_ref() } else { None }
+    }
+
+    /// Jumps to the frame's point, and goes on with the code for the function's start.
+    pub fn dispatch(&mut self, frame: &Frame) {
+        self.resumptions = (0..=frame.stops.len()).map(|_| self.builder.create_block()).collect();
+        let point = self.builder.ins().load(I64, MemFlagsData::trusted(), self.frame, 0);
+        let own = self.builder.ins().iadd_imm_s(point, -(frame.first as Word));
+        let own = self.builder.ins().ireduce(I32, own);
+        let targets: Vec<_> =
+            self.resumptions.iter().map(|&block| self.builder.func.dfg.block_call(block, &[])).collect();
+        let start = self.builder.func.dfg.block_call(self.resumptions[0], &[]);
+        let table = self.builder.create_jump_table(JumpTableData::new(start, &targets));
+        self.builder.ins().br_table(own, table);
+        self.builder.switch_to_block(self.resumptions[0]);
+        self.restore(frame, &self.function.parameters);
+        let kept = FRAME_HEADER_BYTES + if self.function.is_entry { self.function.slots[0].bytes } else { 0 };
+        let rest = self.builder.ins().iadd_imm_s(self.frame, kept);
+        self.zero(rest, frame.saved - kept);
+        if self.unit.summary.recursive[self.id] {
+            self.burn_fuel();
+        }
+    }
+
+    pub fn in_steps(&mut self, instruction: &Instruction, plan: &Plan) {
+        match instruction {
+            Instruction::Step { .. } => self.suspend(Reply::Suspended),
+            Instruction::Load { to, access } => {
+                let value = self.load(*access, false);
+                self.observe(*access, value, false);
+                self.set(*to, value);
+            }
+            Instruction::Store { access, value } => {
+                if access.manner != Manner::Initial && self.unit.program.roots[access.place.root].declared {
+                    let (before, after) = (self.load(*access, false), self.word(*value));
+                    self.note_change(before, after);
+                    self.observe(*access, after, true);
+                }
+                self.store(*access, *value, MemFlagsData::trusted());
+            }
+            Instruction::Scrub(slot) if self.frame_layout().is_some() => {
+                let pointer = self.slot_pointer(*slot);
+                self.zero(pointer, self.function.slots[*slot].bytes);
+            }
+            Instruction::Call { to, function, arguments } => {
+                let result = self.call_in_steps(*function, arguments, plan);
+                to.iter().for_each(|&to| self.set(to, result));
+            }
+            Instruction::Runtime { to, routine, site, arguments } => {
+                let result = self.runtime(*routine, *site, arguments);
+                to.iter().for_each(|&to| self.set(to, result));
+                let stopped = self.field(offset_of!(Context, stopped));
+                if self.own_stop().is_some() {
+                    self.suspend_if(stopped)
+                } else {
+                    self.aside(stopped, |this, _| this.stop())
+                }
+            }
+            Instruction::Begin { manner: Manner::Initial, .. } => {}
+            Instruction::Begin { .. } | Instruction::End => {
+                let inside = self.constant(matches!(instruction, Instruction::Begin { .. }).into());
+                self.set_field(offset_of!(Context, atomic), inside);
+            }
+            Instruction::Turn(turn) => self.turn_in_steps(turn, plan),
+            Instruction::Changed(before, after) => {
+                let (before, after) = (self.word(*before), self.word(*after));
+                self.note_change(before, after);
+            }
+            _ => {}
+        }
+    }
+
+    fn own_stop(&self) -> Option<(&'a Frame, usize, &'a [Register])> {
+        let frame = self.frame_layout()?;
+        frame.stops.get(&self.at).map(|(point, live)| (frame, *point, &live[..]))
+    }
+
+    /// Saves what is live, zeroes the rest so that equal states are equal bytes, and returns to the engine. What is
+    /// translated next runs when the process is resumed.
+    fn suspend(&mut self, reply: Reply) {
+        let (frame, point, live) = self.own_stop().expect("the plan has a point for each instruction that suspends");
+        let number = self.constant((frame.first + point) as Word);
+        self.builder.ins().store(MemFlagsData::trusted(), number, self.frame, 0);
+        let saved = self.builder.ins().iadd_imm_s(self.frame, frame.saved);
+        self.store_words(saved, &Vec::from_iter(live.iter().map(|&register| Operand::Register(register))));
+        let unused = self.builder.ins().iadd_imm_s(saved, 8 * live.len() as Word);
+        self.zero(unused, frame.bytes - frame.saved - 8 * live.len() as Word);
+        self.reply(reply);
+        self.builder.switch_to_block(self.resumptions[point]);
+        self.restore(frame, live);
+    }
+
+    fn suspend_if(&mut self, condition: Value) {
+        self.rarely(condition, |this| this.suspend(Reply::Suspended));
+    }
+
+    fn store_words(&mut self, pointer: Value, words: &[Operand]) {
+        for (position, &word) in words.iter().enumerate() {
+            let value = self.value(word);
+            self.builder.ins().store(MemFlagsData::trusted(), value, pointer, 8 * position as i32);
+        }
+    }
+
+    fn restore(&mut self, frame: &Frame, registers: &[Register]) {
+        let saved = self.builder.ins().iadd_imm_s(self.frame, frame.saved);
+        for (position, &register) in registers.iter().enumerate() {
+            let value = self.builder.ins().load(I64, MemFlagsData::trusted(), saved, 8 * position as i32);
+            self.set(register, value);
+        }
+    }
+
+    fn reply(&mut self, reply: Reply) {
+        let reply = self.constant(reply as Word);
+        self.builder.ins().return_(&[reply]);
+    }
+
+    /// Returns to the engine, which has stopped the process for good or will try the same step again.
+    pub fn stop(&mut self) {
+        self.reply(Reply::Suspended);
+    }
+
+    pub fn stop_if_stopped(&mut self) {
+        let stopped = self.field(offset_of!(Context, stopped));
+        self.aside(stopped, |this, _| this.stop());
+    }
+
+    pub fn return_to_frame(&mut self, value: Value) {
+        self.set_field(offset_of!(Context, result), value);
+        self.reply(Reply::Returned);
+    }
+
+    fn call_in_steps(&mut self, function: FunctionId, arguments: &[Operand], plan: &Plan) -> Value {
+        let (Some(callee), Some(own)) = (&plan.frames[function], self.frame_layout()) else {
+            let result = self.call(function, arguments);
+            self.stop_if_stopped();
+            return result;
+        };
+        let (next, start) = (self.builder.ins().iadd_imm_s(self.frame, own.bytes), self.constant(callee.first as Word));
+        self.builder.ins().store(MemFlagsData::trusted(), start, next, 0);
+        let parameters = self.builder.ins().iadd_imm_s(next, callee.saved);
+        self.store_words(parameters, arguments);
+        self.suspend(Reply::Called);
+        self.field(offset_of!(Context, result))
+    }
+
+    fn raise(&mut self, raised: Value) {
+        let before = self.field(offset_of!(Context, flags));
+        let after = self.builder.ins().bor(before, raised);
+        self.set_field(offset_of!(Context, flags), after);
+    }
+
+    fn note_change(&mut self, before: Value, after: Value) {
+        const { assert!(flags::CHANGED == 1) };
+        let differs = self.builder.ins().icmp(IntCC::NotEqual, before, after);
+        let changed = self.builder.ins().uextend(I64, differs);
+        self.raise(changed);
+    }
+
+    fn observe(&mut self, access: Access, value: Value, write: bool) {
+        if access.manner == Manner::Initial || !self.unit.program.roots[access.place.root].visible {
+            return;
+        }
+        let observing = self.field(offset_of!(Context, observing));
+        self.rarely(observing, |this| {
+            let how = observation(
+                access.place.root as u32,
+                write,
+                access.manner == Manner::Atomic,
+                access.manner == Manner::Watching,
+            );
+            let address = this.address(access.place);
+            this.runtime_with(Routine::Observe, access.site, &[address, value], &[how.into()]);
+        });
+    }
+
+    fn turn_in_steps(&mut self, turn: &Turn, plan: &Plan) {
+        self.burn_fuel();
+        let when = |condition: bool, flag: Word| if condition { flag } else { 0 };
+        let is_protocol = plan.has_sections && turn.listening;
+        let raised = when(!turn.counted, flags::LOOPED)
+            | when(turn.endless, flags::CHANGED)
+            | when(is_protocol && turn.polling, flags::ROUND);
+        if raised != 0 {
+            let raised = self.constant(raised);
+            self.raise(raised);
+        }
+        if is_protocol {
+            // Between a critical section and the next lap, loops belong to the exit protocol.
+            const { assert!(flags::ROUND == flags::LAPPING << 1) };
+            let before = self.field(offset_of!(Context, flags));
+            let clear = self.builder.ins().bnot(before);
+            let entering = self.builder.ins().band_imm_s(clear, flags::LAPPING);
+            let round = self.builder.ins().iadd(entering, entering);
+            let after = self.builder.ins().bor(before, round);
+            let after = self.builder.ins().band_imm_s(after, !when(turn.lap, flags::LAPPING));
+            self.set_field(offset_of!(Context, flags), after);
+        }
+        if let Some((frame, point, _)) = self.own_stop() {
+            // A second turn with no step since the first would be followed by a third.
+            let (last, own) =
+                (self.field(offset_of!(Context, last_turn)), self.constant((frame.first + point) as Word));
+            self.set_field(offset_of!(Context, last_turn), own);
+            let is_idle = self.builder.ins().icmp(IntCC::Equal, last, own);
+            self.suspend_if(is_idle);
+        }
+    }
+}

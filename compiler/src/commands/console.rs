@@ -1,0 +1,106 @@
+//! Results go to standard output, and all else to standard error.
+
+use std::io::{ErrorKind, IsTerminal, Read, Write};
+use std::time::Duration;
+
+use clap::ColorChoice;
+use cobegin_runtime::input::Input;
+use cobegin_runtime::routines::Routine;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::Value;
+
+use super::Stop;
+use crate::ir::{Instruction, Program};
+use crate::report::style::Style;
+
+/// The most input that is kept to give to every run.
+const INPUT_BYTES: u64 = 256 << 20;
+
+pub struct Console {
+    pub json: bool,
+    out: Style,
+    pub err: Style,
+}
+
+impl Console {
+    pub fn new(color: ColorChoice, json: bool) -> Self {
+        let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+        let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        let width = columns
+            .or_else(|| terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into()))
+            .unwrap_or(120);
+        let style = |is_terminal: bool| Style {
+            color: color == ColorChoice::Always || color == ColorChoice::Auto && is_terminal && wanted,
+            width,
+        };
+        Console { json, out: style(std::io::stdout().is_terminal()), err: style(std::io::stderr().is_terminal()) }
+    }
+
+    pub fn print(&self, text: &str) -> Result<(), Stop> {
+        let mut stdout = std::io::stdout().lock();
+        match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(format!("cannot write the output: {error}").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn document(&self, document: &Value) -> Result<(), Stop> {
+        self.print(&format!("{document}\n"))
+    }
+
+    /// A command's result, for a script or for a person.
+    pub fn report(&self, json: impl FnOnce() -> Value, text: impl FnOnce(Style) -> String) -> Result<(), Stop> {
+        if self.json { self.document(&json()) } else { self.print(&text(self.out)) }
+    }
+
+    pub fn aside(&self, text: &str) {
+        // With standard error closed there is nobody left to tell.
+        let _ = std::io::stderr().write_all(text.as_bytes());
+    }
+
+    pub fn complain(&self, message: &str) {
+        self.aside(&format!("{}: {}\n", self.err.bad("error"), message.trim_end().replace('\n', "\n  ")));
+    }
+
+    /// Shows only on a terminal. Without a length, it counts.
+    pub fn progress(&self, length: Option<u64>, unit: &str) -> ProgressBar {
+        let template = if length.is_some() {
+            format!("{{bar:30}} {{human_pos}}/{{human_len}} {unit}")
+        } else {
+            format!("{{spinner}} {{human_pos}} {unit}, {{elapsed}}")
+        };
+        let bar = length.map_or_else(ProgressBar::new_spinner, ProgressBar::new).with_finish(ProgressFinish::AndClear);
+        bar.set_style(ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(200));
+        }
+        bar
+    }
+
+    /// All of standard input, if the program reads any.
+    pub fn input_for(&self, program: &Program) -> Result<Input, Stop> {
+        if !program
+            .functions
+            .iter()
+            .flat_map(|it| it.instructions())
+            .any(|it| matches!(it, Instruction::Runtime { routine: Routine::Read, .. }))
+        {
+            return Ok(Input::default());
+        }
+        if std::io::stdin().is_terminal() {
+            self.aside("The program reads. Type all of its input, then Ctrl-D.\n");
+        }
+        let mut bytes = Vec::new();
+        std::io::stdin()
+            .take(INPUT_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| format!("cannot read standard input: {error}"))?;
+        if bytes.len() as u64 > INPUT_BYTES {
+            return Err(format!("standard input is longer than the limit of {} MB", INPUT_BYTES >> 20).into());
+        }
+        Ok(Input::fixed(&String::from_utf8_lossy(&bytes)))
+    }
+}

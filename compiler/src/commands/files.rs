@@ -1,0 +1,79 @@
+//! Reads sources, and writes results whole or not at all.
+
+use std::io::{Read, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use cobegin_grammar::limits::SOURCE_BYTES;
+
+use crate::source::Sources;
+
+pub fn read_sources(paths: &[PathBuf]) -> Result<Sources, String> {
+    let (mut sources, mut total) = (Sources::default(), 0);
+    for (position, path) in paths.iter().enumerate() {
+        let refuse = |reason: String| format!("cannot read {}: {reason}", path.display());
+        if paths[..position].iter().any(|earlier| is_same(earlier, path)) {
+            return Err(refuse("it is named twice".into()));
+        }
+        let mut bytes = Vec::new();
+        let read =
+            std::fs::File::open(path).and_then(|file| file.take(SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
+        total += read.map_err(|error| refuse(reason(&error)))?;
+        let text = cobegin_grammar::decode::decode(&bytes).map_err(refuse)?;
+        if total > SOURCE_BYTES {
+            return Err(refuse(format!("the files together are larger than the limit of {} MB", SOURCE_BYTES >> 20)));
+        }
+        sources.add(path.display().to_string(), text);
+    }
+    Ok(sources)
+}
+
+fn reason(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).split(" at path ").next().unwrap_or(&text).to_lowercase()
+}
+
+fn is_same(first: &Path, second: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));
+    identity(first).is_some() && identity(first) == identity(second)
+}
+
+/// Refuses a destination before any time is spent on what would go there.
+pub fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<(), String> {
+    let looks_like_source = path
+        .extension()
+        .is_some_and(|extension| ["pas", "md"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
+    let reason = if sources.iter().any(|source| is_same(source, path)) || looks_like_source && path.exists() {
+        "that would overwrite a source file"
+    } else if path.is_dir() {
+        "it is a folder"
+    } else if !folder_of(path).is_dir() {
+        "there is no such folder"
+    } else {
+        return Ok(());
+    };
+    Err(format!("cannot write {}: {reason}", path.display()))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A file that exists keeps its permissions, unless it becomes an executable.
+pub fn write(path: &Path, bytes: &[u8], executable: bool) -> Result<(), String> {
+    let (target, before) = (path.canonicalize().unwrap_or_else(|_| path.into()), path.metadata().ok());
+    let replace = || {
+        if before.as_ref().is_some_and(|before| !before.is_file()) {
+            return std::fs::write(path, bytes);
+        }
+        let permissions = std::fs::Permissions::from_mode(if executable { 0o777 } else { 0o666 });
+        let mut draft =
+            tempfile::Builder::new().prefix(".cobegin").permissions(permissions).tempfile_in(folder_of(&target))?;
+        draft.write_all(bytes)?;
+        if let Some(before) = before.as_ref().filter(|_| !executable) {
+            draft.as_file().set_permissions(before.permissions())?;
+        }
+        draft.persist(&target).map(drop).map_err(|refused| refused.error)
+    };
+    replace().map_err(|error| format!("cannot write {}: {}", path.display(), reason(&error)))
+}

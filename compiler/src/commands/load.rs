@@ -1,0 +1,70 @@
+//! From a command line to a checked program, with its diagnostics shown on the way.
+
+use super::cli::{Meaning, Page, Program, Semaphores, Signal};
+use super::{Console, Stop, files};
+use crate::check::Settings;
+use crate::pipeline::Front;
+use crate::report::diagnostics;
+use crate::{ir, lower};
+
+pub fn settings(meaning: &Meaning) -> Result<Settings, Stop> {
+    if let Some(list) = meaning.defines.iter().find(|definition| definition.values.len() > 1) {
+        return Err(format!("-D gives `{}` several values, which only `time` takes", list.name).into());
+    }
+    let signal = match meaning.signal {
+        Some(Signal::All) => return Err(String::from("`--signal all` is only for `verify`").into()),
+        Some(Signal::One(discipline)) => Some(discipline),
+        None => None,
+    };
+    let defines =
+        meaning.defines.iter().map(|definition| (definition.name.clone(), definition.values[0].clone())).collect();
+    let weak_semaphores = meaning.semaphores == Some(Semaphores::Weak);
+    Ok(Settings { defines, signal, weak_semaphores, strict: meaning.strict, plain_comments: meaning.plain_comments })
+}
+
+pub fn checked(program: &Program, console: &Console) -> Result<Front, Stop> {
+    let settings = settings(&program.meaning)?;
+    shown(Front::new(files::read_sources(&program.files)?, settings), console)
+}
+
+/// Shows the diagnostics, and stops if any is an error.
+pub fn shown(front: Front, console: &Console) -> Result<Front, Stop> {
+    show(&front, console);
+    if front.has_errors() { Err(refuse(&front, console)) } else { Ok(front) }
+}
+
+pub fn show(front: &Front, console: &Console) {
+    console.aside(&diagnostics::text(&front.sources, &front.checked.diagnostics, console.err.color));
+}
+
+pub fn refuse(front: &Front, console: &Console) -> Stop {
+    console.json.then(|| console.document(&diagnostics::json(front)).err()).flatten().unwrap_or(Stop::Errors)
+}
+
+pub fn lowered(front: &mut Front, options: lower::Options, console: &Console) -> Result<ir::Program, Stop> {
+    if !front.checked.runnable && options.subjects.is_empty() {
+        let name = &front.sources.files[0].name;
+        return Err(format!("there is nothing to run: the program has no main block and no process\na second file can supply the processes, as in `cobegin run {name} driver.pas`").into());
+    }
+    front.lowered(options).map_err(|error| {
+        front.checked.diagnostics = vec![*error];
+        show(front, console);
+        refuse(front, console)
+    })
+}
+
+pub fn runnable(program: &Program, console: &Console) -> Result<(Front, ir::Program), Stop> {
+    let mut front = checked(program, console)?;
+    let lowered = lowered(&mut front, lower::Options::default(), console)?;
+    Ok((front, lowered))
+}
+
+impl Page {
+    pub(super) fn check(&self, program: &Program) -> Result<(), String> {
+        self.html.iter().try_for_each(|path| files::check_destination(path, &program.files))
+    }
+
+    pub(super) fn write(&self, page: impl FnOnce() -> Result<String, String>) -> Result<(), String> {
+        self.html.as_ref().map_or(Ok(()), |path| files::write(path, page()?.as_bytes(), false))
+    }
+}

@@ -1,0 +1,102 @@
+//! The commands. Only they touch files and the terminal.
+
+mod build;
+mod cli;
+mod console;
+mod files;
+mod fmt;
+mod graph;
+mod load;
+mod machine;
+mod race;
+mod replay;
+mod run;
+mod time;
+mod verify;
+
+use std::ffi::OsString;
+
+use clap::{CommandFactory, Parser};
+use serde_json::json;
+
+use cli::{Cli, Command};
+use console::Console;
+
+/// The exit statuses, which scripts depend on.
+pub const FINE: u8 = 0;
+pub const AT_FAULT: u8 = 1;
+pub const REFUSED: u8 = 2;
+pub const NO_ANSWER: u8 = 3;
+
+/// Why a command has no result.
+enum Stop {
+    /// The diagnostics have been shown.
+    Errors,
+    Message(u8, String),
+}
+
+impl From<String> for Stop {
+    fn from(message: String) -> Self {
+        Stop::Message(REFUSED, message)
+    }
+}
+
+type Status = Result<u8, Stop>;
+
+pub fn main(mut arguments: Vec<OsString>) -> u8 {
+    // `--color` may stand alone before a file, so clap takes its value only after `=`.
+    if let Some(at) = arguments
+        .windows(2)
+        .position(|pair| pair[0] == "--color" && ["auto", "always", "never"].iter().any(|when| pair[1] == *when))
+    {
+        let when = arguments.remove(at + 1);
+        arguments[at].extend(["=".into(), when]);
+    }
+    let cli = match Cli::try_parse_from(&arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            // With the terminal gone there is nobody to tell.
+            let _ = error.print();
+            if error.use_stderr() && arguments.iter().any(|argument| argument == "--json") {
+                let _ = Console::new(clap::ColorChoice::Never, true)
+                    .document(&json!({"error": error.kind().to_string(), "diagnostics": []}));
+            }
+            return if error.use_stderr() { REFUSED } else { FINE };
+        }
+    };
+    let console = Console::new(cli.color, cli.json);
+    match dispatch(cli.command, &console) {
+        Ok(status) => status,
+        Err(Stop::Errors) => REFUSED,
+        Err(Stop::Message(status, message)) => {
+            console.complain(&message);
+            if console.json {
+                let _ = console.document(&json!({"error": message, "diagnostics": []}));
+            }
+            status
+        }
+    }
+}
+
+fn dispatch(command: Command, console: &Console) -> Status {
+    match command {
+        Command::Check(program) => {
+            let front = load::checked(&program, console)?;
+            console.report(|| crate::report::diagnostics::json(&front), |_| String::new()).map(|()| FINE)
+        }
+        Command::Run(options) => run::run(&options, console),
+        Command::Build(options) => build::build(&options, console),
+        Command::Race(options) => race::race(&options, console),
+        Command::Replay(options) => replay::replay(&options, console),
+        Command::Verify(options) => verify::verify(&options, console),
+        Command::Time(options) => time::time(&options, console),
+        Command::Graph(options) => graph::graph(&options, console),
+        Command::Fmt(options) => fmt::fmt(&options, console),
+        Command::Lsp(options) => Ok(crate::lsp::serve(load::settings(&options.meaning)?)?),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cobegin", &mut script);
+            console.print(&String::from_utf8_lossy(&script)).map(|()| FINE)
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Compiles the pseudo-Pascal of concurrency courses to native code, exposes its races and verifies it.
+//!
+//! [`pipeline`] strings the passes together, and does no I/O. [`commands`] is the command line around it.
+
+pub mod analyse;
+pub mod check;
+pub mod codegen;
+pub mod commands;
+pub mod hir;
+pub mod ir;
+pub mod lower;
+pub mod lsp;
+pub mod optimise;
+pub mod pipeline;
+pub mod report;
+pub mod source;
+pub mod verdicts;

@@ -1,0 +1,203 @@
+//! From the typed program to the IR.
+//!
+//! Every access to memory outside `< >` is lowered as a step. [`crate::analyse`] then removes the steps on what no
+//! other process can see, since only the whole program tells which locals those are.
+
+mod builder;
+mod calls;
+mod expressions;
+mod messages;
+mod monitors;
+mod processes;
+mod regions;
+mod routines;
+mod statements;
+mod values;
+
+use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_runtime::Word;
+use cobegin_runtime::manifest::{Endpoints, Global, Piece, ProcessKind, Site, SiteId, Source};
+use cobegin_runtime::types::{INTEGER, TypeId, aligned};
+use rustc_hash::FxHashMap;
+
+use crate::hir::{self, Home, LabelId, MAIN, RoutineId, VariableId};
+use crate::ir::{self, Entry, FunctionId, Manner, Root, RootId};
+use crate::source::Sources;
+
+/// The most instructions that the copies of routines for different `var` arguments may add.
+const COPIED_INSTRUCTIONS: usize = 2_000_000;
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub weak_semaphores: bool,
+    /// Marks the two ends of each action of the precedence graph.
+    pub nodes: bool,
+    /// The procedures that `time` chooses among after the main block, in place of the declared processes.
+    pub subjects: Vec<RoutineId>,
+}
+
+pub fn lower(program: &hir::Program, sources: &Sources, options: &Options) -> Result<ir::Program, Box<Diagnostic>> {
+    let mut lowering = Lowering::new(program, sources, options);
+    let main = lowering.function(Version { routine: MAIN, ..Version::default() });
+    lowering.kind(
+        main,
+        ProcessKind { name: "main".into(), indices: Vec::new(), argument: None, argument_words: 0 },
+        None,
+    );
+    let (mut lowered, mut copied) = (vec![false; program.routines.len()], 0);
+    while let Some((id, version)) = lowering.pending.pop() {
+        let function = builder::Builder::new(&mut lowering, id, &version).routine(&version);
+        if std::mem::replace(&mut lowered[version.routine], true) {
+            copied += function.instructions().count() + function.blocks.len();
+        }
+        if copied > COPIED_INSTRUCTIONS {
+            let routine = &program.routines[version.routine];
+            let message =
+                format!("`{}` is called with too many different combinations of `var` arguments", routine.name);
+            return Err(Diagnostic::error("limit", routine.span, message).into());
+        }
+        lowering.out.functions[id] = function;
+    }
+    Ok(lowering.out)
+}
+
+/// What one function is lowered from.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Version {
+    routine: RoutineId,
+    /// What its references stand for.
+    roots: Vec<RootId>,
+    manner: Manner,
+    /// Where a process starts that Conway's `fork` makes.
+    label: Option<LabelId>,
+    /// Whether it runs within a node of the precedence graph.
+    in_node: bool,
+}
+
+struct Lowering<'a> {
+    hir: &'a hir::Program,
+    sources: &'a Sources,
+    options: &'a Options,
+    out: ir::Program,
+    functions: FxHashMap<Version, FunctionId>,
+    pending: Vec<(FunctionId, Version)>,
+    kinds: FxHashMap<FunctionId, usize>,
+    argument_roots: FxHashMap<RoutineId, RootId>,
+    sites: FxHashMap<Site, SiteId>,
+    strings: FxHashMap<&'a str, Word>,
+    offsets: FxHashMap<VariableId, Word>,
+    /// The variables that a routine other than their own uses.
+    captured: Vec<bool>,
+    /// The root of the first global word, which says that top-level invariants are being checked.
+    started: RootId,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(hir: &'a hir::Program, sources: &'a Sources, options: &'a Options) -> Self {
+        let mut out = ir::Program { forks: hir.forks, ..ir::Program::default() };
+        let root = |it: &hir::Variable| {
+            let visible = it.home == Home::Global || it.home == Home::Hidden && it.assigned;
+            Root { name: it.name.clone(), declared: !it.name.is_empty(), visible, ..Root::default() }
+        };
+        out.roots = hir.variables.iter().map(root).chain([Root::default()]).collect();
+        let mut captured = vec![false; hir.variables.len()];
+        hir.routines.iter().flat_map(|routine| &routine.captures).for_each(|&variable| captured[variable] = true);
+        // In order, so that comparing two strings is comparing their numbers.
+        let strings: Vec<&str> =
+            [""].into_iter().chain(hir.strings.iter().map(String::as_str).filter(|it| !it.is_empty())).collect();
+
+        let manifest = &mut out.manifest;
+        manifest.types = hir.types.clone();
+        manifest.strings = strings.iter().map(|&text| text.into()).collect();
+        manifest.sources =
+            sources.files.iter().map(|file| Source { name: file.name.clone(), text: file.text.clone() }).collect();
+        manifest.global_bytes = 8;
+        let mut globals: Vec<_> =
+            hir.variables.iter().enumerate().filter(|it| matches!(it.1.home, Home::Global | Home::Hidden)).collect();
+        globals.sort_by_key(|(_, variable)| variable.span);
+        let mut offsets = FxHashMap::default();
+        for (id, variable) in globals {
+            let offset = manifest.global_bytes;
+            offsets.insert(id, offset);
+            manifest.global_bytes += aligned(hir.types.size(variable.ty));
+            if variable.home == Home::Global {
+                manifest.globals.push(Global { name: variable.name.clone(), ty: variable.ty, offset });
+            }
+        }
+        let mut first = 1;
+        for process in &hir.processes {
+            manifest.endpoints.push(Endpoints {
+                name: hir.routines[process.routine].name.clone(),
+                indices: process.indices.clone(),
+                first,
+            });
+            first += members(hir, process).max(1);
+        }
+        let strings = strings.into_iter().zip(0..).collect();
+        let (functions, kinds, argument_roots, sites) = Default::default();
+        let started = hir.variables.len();
+        let mut lowering = Lowering {
+            hir,
+            sources,
+            options,
+            out,
+            functions,
+            pending: Vec::new(),
+            kinds,
+            argument_roots,
+            sites,
+            strings,
+            offsets,
+            captured,
+            started,
+        };
+        // Site 0 is where a process stands before it has done anything.
+        lowering.site(Span::default(), INTEGER, None);
+        lowering
+    }
+
+    fn function(&mut self, version: Version) -> FunctionId {
+        *self.functions.entry(version).or_insert_with_key(|version| {
+            self.pending.push((self.out.functions.len(), version.clone()));
+            self.out.functions.push(ir::Function::default());
+            self.out.functions.len() - 1
+        })
+    }
+
+    /// The kind of process that runs a function. `starter` is given if this place starts only one at a time.
+    fn kind(&mut self, function: FunctionId, kind: ProcessKind, starter: Option<FunctionId>) -> usize {
+        if let Some(&known) = self.kinds.get(&function) {
+            self.out.entries[known].sole_starter = None;
+            return known;
+        }
+        self.kinds.insert(function, self.out.entries.len());
+        self.out.entries.push(Entry { function, sole_starter: starter });
+        self.out.manifest.processes.push(kind);
+        self.out.entries.len() - 1
+    }
+
+    fn site(&mut self, span: Span, ty: TypeId, pieces: Option<Vec<Piece>>) -> SiteId {
+        let manifest = &mut self.out.manifest;
+        let format = pieces.map(|pieces| {
+            manifest.formats.push(pieces);
+            manifest.formats.len() as u32 - 1
+        });
+        let site = Site {
+            file: span.file,
+            start: span.start,
+            end: span.end,
+            line: self.sources.line(span) as u32,
+            ty,
+            format,
+        };
+        *self.sites.entry(site).or_insert_with(|| {
+            manifest.sites.push(site);
+            manifest.sites.len() as SiteId - 1
+        })
+    }
+}
+
+/// How many processes a declaration stands for.
+fn members(program: &hir::Program, process: &hir::Process) -> Word {
+    process.indices.iter().map(|&index| program.types.count(index)).product()
+}

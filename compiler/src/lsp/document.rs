@@ -1,0 +1,171 @@
+//! One open file, and the answers about it. The protocol counts columns in UTF-16 units.
+
+use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::limits::{DIAGNOSTICS, SOURCE_BYTES};
+use cobegin_runtime::types::Type;
+use serde_json::{Value, json};
+
+use crate::check::{Mention, Mentioned, Settings};
+use crate::hir::{Home, RoutineId, RoutineKind, VariableId};
+use crate::ir::Sharing;
+use crate::lower;
+use crate::pipeline::Front;
+use crate::source::{SourceFile, Sources};
+
+pub struct Document {
+    uri: String,
+    front: Front,
+}
+
+impl Document {
+    pub fn new(uri: &str, text: &str, settings: &Settings) -> Self {
+        let fits = text.len() <= SOURCE_BYTES;
+        let text = if fits { text.replace("\r\n", "\n").replace('\r', "\n") } else { String::new() };
+        let mut front = Front::new(Sources::single(uri, &text), settings.clone());
+        if !fits {
+            front.checked.diagnostics = vec![Diagnostic::error(
+                "limit",
+                Span::default(),
+                format!("this file is larger than the limit of {} MB", SOURCE_BYTES >> 20),
+            )];
+        }
+        Document { uri: uri.into(), front }
+    }
+
+    fn file(&self) -> &SourceFile {
+        &self.front.sources.files[0]
+    }
+
+    fn position(&self, offset: u32) -> Value {
+        let (file, line) = (self.file(), self.file().line_index(offset as usize));
+        json!({"line": line, "character": file.text.get(file.lines[line]..offset as usize).map_or(0, |before| before.encode_utf16().count())})
+    }
+
+    fn range(&self, span: Span) -> Value {
+        json!({"start": self.position(span.start), "end": self.position(span.end)})
+    }
+
+    fn offset(&self, position: &Value) -> Option<u32> {
+        let line = self.file().line_range(position["line"].as_u64()?.min(u32::MAX.into()) as usize);
+        let mut units = position["character"].as_u64()? as usize;
+        let before = self.file().text[line.clone()]
+            .chars()
+            .take_while(|&it| it != '\n' && units.checked_sub(it.len_utf16()).map(|left| units = left).is_some());
+        Some((line.start + before.map(char::len_utf8).sum::<usize>()) as u32)
+    }
+
+    fn diagnostic(&self, diagnostic: &Diagnostic) -> Value {
+        let related = |(span, label): &(Span, String)| json!({"location": {"uri": self.uri, "range": self.range(*span)}, "message": label});
+        let message = diagnostic.hints.iter().fold(diagnostic.message.clone(), |message, hint| message + "\n" + hint);
+        json!({"range": self.range(self.front.sources.first_line(diagnostic.span)), "severity": diagnostic.severity as u8 + 1, "code": diagnostic.code, "source": "cobegin",
+            "message": message, "relatedInformation": Vec::from_iter(diagnostic.related.iter().map(related))})
+    }
+
+    pub fn diagnostics(&self) -> Value {
+        self.front.checked.diagnostics.iter().take(DIAGNOSTICS).map(|diagnostic| self.diagnostic(diagnostic)).collect()
+    }
+
+    pub fn fixes(&self, range: &Value) -> Option<Value> {
+        let (start, end) = (self.offset(&range["start"])?, self.offset(&range["end"])?);
+        let action = |diagnostic: &Diagnostic| {
+            let (span, text) = diagnostic.fix.as_ref().filter(|(span, _)| {
+                span.start.min(diagnostic.span.start) <= end && start <= span.end.max(diagnostic.span.end)
+            })?;
+            let edit = json!({"changes": {&self.uri: [{"range": self.range(*span), "newText": text}]}});
+            Some(
+                json!({"title": format!("Write `{text}`"), "kind": "quickfix", "diagnostics": [self.diagnostic(diagnostic)], "edit": edit}),
+            )
+        };
+        Some(self.front.checked.diagnostics.iter().filter_map(action).collect())
+    }
+
+    pub fn formatting(&self) -> Option<Value> {
+        let text = self.front.formatted().filter(|_| !self.file().is_markdown())?.pop()?;
+        Some(
+            json!([{"range": self.range(Span { file: 0, start: 0, end: self.file().text.len() as u32 }), "newText": text}]),
+        )
+    }
+
+    fn mention(&self, position: &Value) -> Option<&Mention> {
+        let offset = self.offset(position)?;
+        self.front
+            .checked
+            .mentions
+            .iter()
+            .filter(|mention| (mention.span.start..=mention.span.end).contains(&offset))
+            .max_by_key(|mention| mention.span.start)
+    }
+
+    pub fn definition(&self, position: &Value) -> Option<Value> {
+        Some(json!({"uri": self.uri, "range": self.range(self.mention(position)?.declaration)}))
+    }
+
+    pub fn hover(&self, position: &Value) -> Option<Value> {
+        let (mention, program) = (self.mention(position)?, &self.front.checked.program);
+        let name = self.front.sources.slice(mention.declaration);
+        let (code, remark) = match mention.meaning {
+            Mentioned::Variable(variable) => (self.declared(variable), self.sharing(variable)),
+            Mentioned::Routine(routine) => (self.header(routine), ""),
+            Mentioned::Constant(ty) => (format!("const {name} : {}", program.types.name(ty)), ""),
+            Mentioned::Type(ty) => (format!("type {name} = {}", program.types.name(ty)), ""),
+        };
+        Some(
+            json!({"contents": {"kind": "markdown", "value": format!("```pascal\n{code}\n```\n{remark}")}, "range": self.range(mention.span)}),
+        )
+    }
+
+    fn declared(&self, variable: VariableId) -> String {
+        let program = &self.front.checked.program;
+        let variable = &program.variables[variable];
+        format!(
+            "{}{} : {}",
+            if matches!(variable.home, Home::Reference(_)) { "var " } else { "" },
+            variable.name,
+            program.types.name(variable.ty)
+        )
+    }
+
+    fn header(&self, routine: RoutineId) -> String {
+        let program = &self.front.checked.program;
+        let routine = &program.routines[routine];
+        let parameters =
+            routine.parameters.iter().map(|&parameter| self.declared(parameter)).collect::<Vec<_>>().join("; ");
+        match routine.result {
+            Some(result) => format!(
+                "function {}({parameters}) : {}",
+                routine.name,
+                program.types.name(program.variables[result].ty)
+            ),
+            None => format!(
+                "{} {}({parameters})",
+                if routine.kind == RoutineKind::Process { "process" } else { "procedure" },
+                routine.name
+            ),
+        }
+    }
+
+    fn sharing(&self, id: VariableId) -> &'static str {
+        let program = &self.front.checked.program;
+        let (variable, lowered) = (
+            &program.variables[id],
+            (!self.front.has_errors()).then(|| self.front.lowered(lower::Options::default()).ok()).flatten(),
+        );
+        match (variable.home, lowered.as_ref().map(|lowered| &lowered.roots[id])) {
+            (Home::Field { .. }, _) => "Guarded by its monitor: one process uses it at a time.",
+            (Home::Reference(_), _) => "A reference: it is whatever variable the caller passes.",
+            _ if program.types.contains(variable.ty, &|ty| {
+                matches!(ty, Type::Semaphore { .. } | Type::Channel { .. } | Type::Monitor { .. })
+            }) =>
+            {
+                "Shared, to synchronise processes."
+            }
+            (_, Some(root)) if root.sharing != Sharing::Plain => {
+                "Shared: one process may use it while another writes it."
+            }
+            (_, Some(root)) if root.visible => "No process can use it while another writes it.",
+            (_, Some(_)) => "Private to its process.",
+            (Home::Global, None) => "Global, so every process can use it.",
+            (_, None) => "",
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The memory of one state: the globals, then a slot of fixed size for each process.
+//!
+//! References are offsets from its start, so a state means the same in every buffer. Room for every possible process
+//! is reserved, and only the pages that are touched cost anything.
+
+use super::Executable;
+use crate::failure::Fault;
+use crate::rules::{Pid, Task};
+use crate::{MAX_PROCESSES, Word};
+
+/// The start of a process's slot. Its frames follow. All zeros is a free slot.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct Slot {
+    pub task: Task,
+    pub flags: Word,
+    /// The offset of the innermost frame from the slot's start.
+    pub frame: u32,
+    /// The end of all that is in use.
+    pub top: u32,
+}
+
+pub const SLOT_BYTES: Word = size_of::<Slot>() as Word;
+/// A fault that waits to happen lies above the frames, as its kind, its site and its values.
+pub const FAULT_BYTES: Word = 40;
+
+pub struct Buffer {
+    start: *mut Word,
+    bytes: usize,
+    global_words: usize,
+    stride_words: usize,
+    /// The processes that it has room for.
+    pub capacity: Pid,
+}
+
+// SAFETY: a buffer is plain memory that it alone owns.
+unsafe impl Send for Buffer {}
+
+impl Buffer {
+    pub fn new(executable: &Executable) -> Self {
+        // A call is begun before it is known to fit.
+        let margin = executable.points.iter().map(|point| point.frame_bytes).max().unwrap_or(0);
+        let stride_words = (SLOT_BYTES + executable.stack_bytes + margin + FAULT_BYTES) as usize / 8;
+        let (global_words, mut capacity) = (executable.manifest.global_bytes as usize / 8, MAX_PROCESSES);
+        loop {
+            let bytes = 8 * (global_words + stride_words * capacity);
+            let (access, flags) =
+                (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE);
+            // SAFETY: a new anonymous mapping touches nothing else.
+            let start = unsafe { libc::mmap(std::ptr::null_mut(), bytes, access, flags, -1, 0) };
+            if start != libc::MAP_FAILED {
+                return Buffer { start: start.cast(), bytes, global_words, stride_words, capacity: capacity as Pid };
+            }
+            capacity /= 2;
+            if capacity == 0 {
+                std::alloc::handle_alloc_error(std::alloc::Layout::new::<Slot>());
+            }
+        }
+    }
+
+    pub fn base(&self) -> Word {
+        self.start as Word
+    }
+
+    pub fn globals(&self) -> &[Word] {
+        // SAFETY: they lie at the start of the mapping.
+        unsafe { std::slice::from_raw_parts(self.start, self.global_words) }
+    }
+
+    pub fn globals_mut(&mut self) -> &mut [Word] {
+        // SAFETY: as in `globals`.
+        unsafe { std::slice::from_raw_parts_mut(self.start, self.global_words) }
+    }
+
+    /// The word at `offset` bytes into a slot.
+    pub fn pointer(&self, pid: Pid, offset: u32) -> *mut Word {
+        assert!(pid.wrapping_sub(1) < self.capacity);
+        self.start.wrapping_add(self.global_words + (pid as usize - 1) * self.stride_words + offset as usize / 8)
+    }
+
+    pub fn slot(&self, pid: Pid) -> &Slot {
+        // SAFETY: `pointer` checks the id, and a slot holds only zeros or what was written as a `Slot`.
+        unsafe { &*self.pointer(pid, 0).cast() }
+    }
+
+    pub fn slot_mut(&mut self, pid: Pid) -> &mut Slot {
+        // SAFETY: as in `slot`.
+        unsafe { &mut *self.pointer(pid, 0).cast() }
+    }
+
+    /// All of a slot that is in use.
+    pub fn words(&self, pid: Pid) -> &[Word] {
+        // SAFETY: `top` never passes the end of the slot.
+        unsafe { std::slice::from_raw_parts(self.pointer(pid, 0), self.slot(pid).top as usize / 8) }
+    }
+
+    pub fn words_mut(&mut self, pid: Pid) -> &mut [Word] {
+        // SAFETY: as in `words`.
+        unsafe { std::slice::from_raw_parts_mut(self.pointer(pid, 0), self.slot(pid).top as usize / 8) }
+    }
+
+    /// Fills a slot with what `words` gave for one.
+    pub fn set_words(&mut self, pid: Pid, words: &[Word]) {
+        if words.is_empty() {
+            *self.slot_mut(pid) = Slot::default();
+        } else {
+            assert!(words.len() <= self.stride_words);
+            // SAFETY: they fit in the slot, and came from one.
+            unsafe { self.pointer(pid, 0).copy_from_nonoverlapping(words.as_ptr(), words.len()) }
+        }
+    }
+
+    /// The point and the offset of each frame, innermost first.
+    pub fn frames(&self, pid: Pid) -> impl Iterator<Item = (usize, usize)> {
+        let (words, frame) = (self.words(pid), self.slot(pid).frame as usize / 8);
+        let frames =
+            std::iter::successors(Some(frame), move |&frame| words.get(frame + 1).map(|caller| *caller as usize / 8));
+        frames.take_while(|&frame| frame != 0).map(move |frame| (words[frame] as usize, frame))
+    }
+
+    pub fn push_fault(&mut self, pid: Pid, fault: Fault) {
+        self.slot_mut(pid).top += FAULT_BYTES as u32;
+        let [first, second, third] = fault.values;
+        let words = self.words_mut(pid).last_chunk_mut().expect("room was just made");
+        *words = [fault.kind as Word, fault.site.into(), first, second, third];
+    }
+
+    pub fn fault(&self, pid: Pid) -> Fault {
+        let &[kind, site, ref values @ ..] = self.words(pid).last_chunk::<5>().expect("a failing process has a fault");
+        Fault::new(crate::failure::FaultKind::from_word(kind), site as u32, values)
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        // SAFETY: mapped in `new` with this length.
+        unsafe { libc::munmap(self.start.cast(), self.bytes) };
+    }
+}
+
+/// Whether the process whose slot had these words could move.
+pub fn can_move(words: &[Word]) -> bool {
+    // SAFETY: the words of a slot are none, or start with a `Slot`.
+    size_of_val(words) >= size_of::<Slot>() && unsafe { &*words.as_ptr().cast::<Slot>() }.task.state.can_move()
+}

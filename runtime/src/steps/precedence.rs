@@ -1,0 +1,225 @@
+//! Finds which actions end before which others start, in every execution.
+//!
+//! The program is compiled with a step at each end of each action. `A` precedes `B` exactly when `B` cannot start
+//! while `A` is kept from ending, so there is one search with nothing held, and one for each action.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+
+use super::machine::{Machine, Moved};
+use super::{Action, Executable, flags, workers};
+use crate::Word;
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::manifest::SiteId;
+use crate::routines::Routine;
+use crate::rules::{Event, Pid, World};
+use crate::tally::Allowance;
+
+pub const MOST_NODES: usize = 300;
+/// The words of states that all searches together may visit.
+const EFFORT: usize = 400_000_000;
+/// The most steps that one process takes without a state being kept.
+const LONGEST_MOVE: usize = 5_000_000;
+
+pub struct Precedence {
+    /// In an order that agrees with the edges.
+    pub nodes: Vec<SiteId>,
+    /// For each node, all that come after it.
+    pub later: Vec<BTreeSet<usize>>,
+}
+
+pub enum NoGraph {
+    Fails(Failure),
+    NeverEnds,
+    /// This action happens in some executions and not in others.
+    Varies(SiteId),
+    TooManyNodes,
+    TooManyStates,
+}
+
+/// A process, by the ordinal of each start that led to it. It is the same in every execution.
+type Lineage = Vec<u32>;
+/// An action: its process, how many that one had begun before, and its place.
+type Node = (Lineage, u32, SiteId);
+
+/// What the searches know of a process.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Life {
+    lineage: Lineage,
+    children: u32,
+    begun: u32,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Position {
+    state: Vec<Word>,
+    lives: Vec<Life>,
+    /// The numbers of the actions begun so far.
+    begun: BTreeSet<usize>,
+}
+
+struct Searcher {
+    machine: Box<Machine>,
+    numbers: BTreeMap<Node, usize>,
+    effort: usize,
+}
+
+pub fn precedence(executable: &'static Executable, input: &Input) -> Result<Precedence, NoGraph> {
+    workers::with_room(executable.manifest, || {
+        let mut searcher = Searcher { machine: Machine::new(executable, input), numbers: BTreeMap::new(), effort: 0 };
+        searcher.machine.context.observing = 1;
+        let all = searcher.search(None)?;
+        let nodes: Vec<(Node, usize)> = searcher.numbers.clone().into_iter().collect();
+        let mut later = vec![BTreeSet::new(); nodes.len()];
+        for (node, number) in &nodes {
+            later[*number] = &all - &searcher.search(Some(node))?;
+        }
+        let earlier = |number: usize| later.iter().filter(|later| later.contains(&number)).count();
+        let mut order = nodes;
+        order.sort_by_cached_key(|(node, number)| {
+            (earlier(*number), executable.manifest.site(node.2).start, node.clone())
+        });
+        let position = |number: &usize| order.iter().position(|it| it.1 == *number).unwrap_or(0);
+        Ok(Precedence {
+            nodes: order.iter().map(|it| it.0.2).collect(),
+            later: order.iter().map(|it| later[it.1].iter().map(position).collect()).collect(),
+        })
+    })
+}
+
+impl Searcher {
+    /// The actions that can start while `held` does not end.
+    fn search(&mut self, held: Option<&Node>) -> Result<BTreeSet<usize>, NoGraph> {
+        let mut first = Position { state: Vec::new(), lives: vec![Life::default(); 2], begun: BTreeSet::new() };
+        let booted = self.machine.boot(Allowance::GENEROUS.fuel);
+        self.follow(booted, &mut first)?;
+        self.hurry(&mut first, held)?;
+        let (mut begun, mut at_the_end) = (BTreeSet::new(), None::<BTreeSet<usize>>);
+        let (mut seen, mut pending) = (FxHashSet::from_iter([first.clone()]), vec![first]);
+        while let Some(position) = pending.pop() {
+            begun.extend(&position.begun);
+            self.machine.restore(&position.state);
+            let movers: Vec<Pid> = self
+                .machine
+                .pids()
+                .filter(|&pid| self.machine.can_move(pid) && !self.is_held(pid, &position, held))
+                .collect();
+            let (has_ended, mut is_stuck) = (self.machine.last_pid == 0, true);
+            for pid in movers {
+                loop {
+                    self.effort += position.state.len() + 200;
+                    if self.effort > EFFORT || crate::interrupt::requested() {
+                        return Err(NoGraph::TooManyStates);
+                    }
+                    self.machine.restore(&position.state);
+                    let (moved, mut next) = (self.machine.step(pid), position.clone());
+                    let has_more = self.machine.choices.advance();
+                    if moved != Moved::Refused {
+                        is_stuck = false;
+                        self.follow(moved, &mut next)?;
+                        self.hurry(&mut next, held)?;
+                        pending.extend(seen.insert(next.clone()).then_some(next));
+                    }
+                    if !has_more {
+                        break;
+                    }
+                }
+            }
+            if has_ended {
+                let agreed = at_the_end.get_or_insert_with(|| position.begun.clone());
+                if let Some(number) = agreed.symmetric_difference(&position.begun).next() {
+                    return Err(NoGraph::Varies(self.numbers.iter().find(|it| it.1 == number).map_or(0, |it| it.0.2)));
+                }
+            } else if is_stuck && held.is_none() {
+                self.machine.restore(&position.state);
+                return Err(NoGraph::Fails(self.machine.deadlock()));
+            }
+        }
+        if held.is_none() && at_the_end.is_none() { Err(NoGraph::NeverEnds) } else { Ok(begun) }
+    }
+
+    fn is_held(&self, pid: Pid, position: &Position, held: Option<&Node>) -> bool {
+        let life = &position.lives[pid as usize];
+        self.machine.action(pid) == Action::Runtime(Routine::EndNode)
+            && held.is_some_and(|(lineage, ordinal, _)| *lineage == life.lineage && ordinal + 1 == life.begun)
+    }
+
+    /// Takes every step that no other process could notice or prevent, and keeps the state that results.
+    fn hurry(&mut self, position: &mut Position, held: Option<&Node>) -> Result<(), NoGraph> {
+        let (mut pid, mut taken) = (1, 0);
+        while pid <= self.machine.last_pid {
+            let point = self.machine.point(pid).filter(|_| !self.is_held(pid, position, held));
+            let is_alone = || {
+                self.machine
+                    .pids()
+                    .all(|other| other == pid || self.machine.task(other).state == crate::rules::State::Join)
+            };
+            let Some(point) = point.filter(|point| match point.action {
+                Action::Runtime(routine) => matches!(
+                    routine,
+                    Routine::BeginNode | Routine::EndNode | Routine::Print | Routine::Activity | Routine::Sleep
+                ),
+                action => point.private || matches!(action, Action::Read | Action::Write) && is_alone(),
+            }) else {
+                pid += 1;
+                continue;
+            };
+            if point.action == Action::Runtime(Routine::BeginNode) {
+                let (life, next) = (&mut position.lives[pid as usize], self.numbers.len());
+                position
+                    .begun
+                    .insert(*self.numbers.entry((life.lineage.clone(), life.begun, point.site)).or_insert(next));
+                life.begun += 1;
+                if self.numbers.len() > MOST_NODES {
+                    return Err(if self.machine.executable.plainly_endless {
+                        NoGraph::NeverEnds
+                    } else {
+                        NoGraph::TooManyNodes
+                    });
+                }
+            }
+            let moved = self.machine.step(pid);
+            self.follow(moved, position)?;
+            (taken, self.effort) = (taken + 1, self.effort + 8);
+            if taken > LONGEST_MOVE {
+                return Err(NoGraph::NeverEnds);
+            }
+            // A loop that changes nothing is waiting for someone else.
+            pid = if matches!(moved, Moved::Done(raised) if raised & (flags::LOOPED | flags::CHANGED) == flags::LOOPED)
+            {
+                pid + 1
+            } else if self.machine.events.is_empty() {
+                pid
+            } else {
+                1
+            };
+        }
+        position.state = self.machine.save();
+        Ok(())
+    }
+
+    /// Takes in the last step, which must not have failed.
+    fn follow(&mut self, moved: Moved, position: &mut Position) -> Result<(), NoGraph> {
+        match moved {
+            Moved::Failed(pid, fault) => return Err(NoGraph::Fails(Failure::of_fault(&*self.machine, pid, &fault))),
+            Moved::OutOfFuel => return Err(NoGraph::NeverEnds),
+            _ => self.machine.context.fuel = Allowance::GENEROUS.fuel as Word,
+        }
+        for event in &self.machine.events {
+            match *event {
+                Event::Started { by, pid, task } => {
+                    let parent = &mut position.lives[by as usize];
+                    let lineage = [&parent.lineage[..], &[parent.children]].concat();
+                    parent.children += u32::from(task.state != crate::rules::State::Courier);
+                    position.lives.resize(position.lives.len().max(pid as usize + 1), Life::default());
+                    position.lives[pid as usize] = Life { lineage, ..Life::default() };
+                }
+                Event::Ended { pid } => position.lives[pid as usize] = Life::default(),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

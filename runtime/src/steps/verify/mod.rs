@@ -1,0 +1,131 @@
+//! Visits every state of a program, and decides its properties.
+
+mod components;
+mod expand;
+mod graph;
+mod growth;
+mod liveness;
+mod parts;
+mod search;
+mod store;
+
+use std::collections::BTreeMap;
+
+use super::schedule::Schedule;
+use super::{Executable, workers};
+use crate::input::Input;
+use crate::tally::Key;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Property {
+    Assertions,
+    ErrorFreedom,
+    DeadlockFreedom,
+    MutualExclusion,
+    Progress,
+    StarvationFreedom,
+}
+
+impl Property {
+    pub const ALL: [Property; 6] = [
+        Self::Assertions,
+        Self::ErrorFreedom,
+        Self::DeadlockFreedom,
+        Self::MutualExclusion,
+        Self::Progress,
+        Self::StarvationFreedom,
+    ];
+
+    pub fn name(self) -> &'static str {
+        ["assertions", "error-freedom", "deadlock-freedom", "mutual-exclusion", "progress", "starvation-freedom"]
+            [self as usize]
+    }
+
+    pub fn is_about_sections(self) -> bool {
+        matches!(self, Property::MutualExclusion | Property::Progress)
+    }
+}
+
+#[derive(Clone)]
+pub struct Settings {
+    pub input: Input,
+    pub workers: usize,
+    pub max_states: u64,
+    pub max_bytes: u64,
+    /// Takes steps that no other process could notice together with the one before.
+    pub merge: bool,
+    /// Makes the printed text part of the state.
+    pub output: bool,
+    /// Counts the interleavings, which needs `merge` off.
+    pub count: bool,
+    /// Gives up at the first state in which the program has ended.
+    pub only_if_endless: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    States,
+    Memory,
+    /// A process computed for too long without a step.
+    Fuel,
+    /// One step had too many free choices.
+    Choices,
+    Interrupted,
+    /// See [`Settings::only_if_endless`].
+    Ends,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Overtaking {
+    AtMost(u32),
+    Unbounded,
+}
+
+#[derive(Clone)]
+pub struct Counterexample {
+    pub schedule: Schedule,
+    /// The process that never gets on, for a failure of liveness.
+    pub victim: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Findings {
+    /// What stopped the search, unless it is complete.
+    pub limit: Option<Limit>,
+    pub states: u64,
+    /// The most moves on a shortest way to any state.
+    pub depth: u64,
+    /// The memory that the states and their graph took.
+    pub bytes: u64,
+    /// Whether any steps were merged, so that a shortest way in moves may not be one in steps.
+    pub merged: bool,
+    /// Whether a state comes back. Known only to a search that is `only_if_endless`.
+    pub cyclic: bool,
+    pub violations: BTreeMap<Property, Counterexample>,
+    pub overtaking: Option<Overtaking>,
+    /// In digits, or `infinite`.
+    pub interleavings: Option<String>,
+    pub outcomes: Vec<(Key, Schedule)>,
+    pub outcomes_omitted: u64,
+    /// What keeps growing, if the search was stopped.
+    pub growing: Vec<String>,
+}
+
+/// `progress` is told how many states have been found.
+pub fn explore(executable: &'static Executable, settings: &Settings, progress: &(dyn Fn(u64) + Sync)) -> Findings {
+    workers::with_room(executable.manifest, || {
+        let parts = parts::Parts::default();
+        let mut search = search::Search::new(executable, settings, &parts);
+        search.run(progress);
+        if search.findings.limit == Some(Limit::Ends) {
+            return search.findings;
+        }
+        search.store.forget_table();
+        search.record_witnesses();
+        liveness::decide(&mut search);
+        if search.findings.limit.is_some() {
+            search.findings.growing = growth::growing(&mut search);
+        }
+        search.findings
+    })
+}
