@@ -258,6 +258,21 @@ impl Expr {
         if let ExprKind::Call(callee, arguments) = &self.kind { (callee, arguments) } else { (self, &[]) }
     }
 
+    /// Reads the value `b = c = 0` as further targets and the value that they all get.
+    pub fn as_chain(&self) -> Option<(Vec<&Expr>, &Expr)> {
+        let ExprKind::Binary(Operator::Equal, left, last) = &self.kind else { return None };
+        let (mut rest, mut targets) = (&**left, Vec::new());
+        while let ExprKind::Binary(Operator::Equal, left, target) = &rest.kind {
+            targets.push(&**target);
+            rest = left;
+        }
+        targets.push(rest);
+        targets.reverse();
+        let is_place =
+            |target: &&Expr| matches!(target.kind, ExprKind::Name(_) | ExprKind::Index(..) | ExprKind::Field(..));
+        targets.iter().all(is_place).then_some((targets, last))
+    }
+
     fn has_index(&self) -> bool {
         match &self.kind {
             ExprKind::Field(record, _) => record.has_index(),

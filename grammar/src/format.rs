@@ -8,7 +8,8 @@ use crate::ast::{
 };
 use crate::diagnostic::Span;
 
-/// Canonical spellings for names whose meaning only the checker knows, such as `P` for `sem_wait`.
+/// Canonical spellings for names whose meaning only the checker knows, such as `P` for `sem_wait`. The value of
+/// `a = b = 0` is spelled `:=` if it is a chain.
 pub type Spellings = HashMap<Span, String>;
 
 /// `text` is the source of `items`, which must have no syntax errors.
@@ -212,7 +213,9 @@ impl Printer<'_> {
     fn simple(&self, statement: &Statement) -> Option<String> {
         Some(match &statement.kind {
             StatementKind::Assign { targets, value } => {
-                targets.iter().chain([value]).map(|it| self.expr(it)).collect::<Vec<_>>().join(" := ")
+                let is_chain = self.spellings.get(&value.span).is_some_and(|sign| sign == ":=");
+                let (more, value) = value.as_chain().filter(|_| is_chain).unwrap_or((Vec::new(), value));
+                targets.iter().chain(more).chain([value]).map(|it| self.expr(it)).collect::<Vec<_>>().join(" := ")
             }
             StatementKind::Update { target, operator, value } => {
                 format!("{} {}= {}", self.expr(target), operator.text(), self.expr(value))

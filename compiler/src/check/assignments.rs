@@ -8,20 +8,6 @@ use super::Checker;
 use super::effects::Usage;
 use crate::hir::{Block, Expr, ExprKind, Place, Statement, StatementKind};
 
-/// Reads the value `b = c = 0` as further targets and the value that they all get.
-pub fn chain_of(value: &ast::Expr) -> Option<(Vec<&ast::Expr>, &ast::Expr)> {
-    let Syntax::Binary(Operator::Equal, left, last) = &value.kind else { return None };
-    let (mut rest, mut targets) = (&**left, Vec::new());
-    while let Syntax::Binary(Operator::Equal, left, target) = &rest.kind {
-        targets.push(&**target);
-        rest = left;
-    }
-    targets.push(rest);
-    targets.reverse();
-    let is_place = |target: &&ast::Expr| matches!(target.kind, Syntax::Name(_) | Syntax::Index(..) | Syntax::Field(..));
-    targets.iter().all(is_place).then_some((targets, last))
-}
-
 impl<'a> Checker<'a> {
     pub(super) fn assignment(
         &mut self,
@@ -31,7 +17,7 @@ impl<'a> Checker<'a> {
         block: &mut Block,
     ) {
         let mut places: Vec<Option<Place>> = targets.iter().map(|target| self.place(target, Usage::Write)).collect();
-        if let (Some(Some(last)), Some((more, shared))) = (places.last(), chain_of(value)) {
+        if let (Some(Some(last)), Some((more, shared))) = (places.last(), value.as_chain()) {
             let sign = self.sources.slice(Span { start: last.span.end, end: value.span.start, ..span });
             if self.base(last.ty) != BOOLEAN {
                 self.out.spellings.insert(value.span, ":=".into());

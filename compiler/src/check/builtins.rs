@@ -161,7 +161,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn is_synchronising(&mut self, written: &ast::Expr) -> bool {
-        self.type_of(written).is_some_and(|ty| {
+        self.type_of(written).filter(|&ty| self.monitor_within(ty).is_none()).is_some_and(|ty| {
             self.out
                 .program
                 .types

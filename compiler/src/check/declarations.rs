@@ -114,9 +114,7 @@ impl<'a> Checker<'a> {
         body.walk(&mut |statement| {
             let ast::StatementKind::Assign { targets, value } = &statement.kind else { return };
             let (mut targets, mut value) = (targets.iter().collect::<Vec<_>>(), value);
-            if let Some((more, last)) =
-                super::assignments::chain_of(value).filter(|_| self.is_chain_among_fragments(value))
-            {
+            if let Some((more, last)) = value.as_chain().filter(|_| self.is_chain_among_fragments(value)) {
                 targets.extend(more);
                 value = last;
             }
@@ -134,7 +132,7 @@ impl<'a> Checker<'a> {
 
     /// `a = b = 0` compares only if `b` already has a value.
     fn is_chain_among_fragments(&self, value: &ast::Expr) -> bool {
-        let first = super::assignments::chain_of(value).and_then(|(targets, _)| targets[0].as_name());
+        let first = value.as_chain().and_then(|(targets, _)| targets[0].as_name());
         first.is_some_and(|name| self.peek(&name.text, Wanted::Value).is_empty())
     }
 

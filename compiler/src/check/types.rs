@@ -193,7 +193,8 @@ impl<'a> Checker<'a> {
 
     /// Refuses a variable that could not work where it is declared.
     pub(super) fn check_home(&mut self, name: &Name, ty: TypeId, home: Home) {
-        let has_condition = self.out.program.types.contains(ty, &|ty| *ty == Type::Condition);
+        let has_condition =
+            self.monitor_within(ty).is_none() && self.out.program.types.contains(ty, &|ty| *ty == Type::Condition);
         if has_condition && !matches!(home, Home::Field { .. }) {
             let message = format!("the condition `{}` is not one of a monitor's variables", name.text);
             let hint = "declare it in a monitor, before the procedures; outside a monitor, use a semaphore";

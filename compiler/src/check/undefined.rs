@@ -78,7 +78,10 @@ impl<'a> Checker<'a> {
         taken_as: &'static str,
         span: Span,
     ) -> Vec<Expr> {
-        let near = self.nearly(&name.text, Wanted::Callable).or_else(|| builtins::nearly_built_in(&name.text));
+        // `Produce()` is no slip for the process `Producer`, except where a process could be started.
+        let fits = |near: &String| self.here.starting.is_some() || self.find_exactly(near, Wanted::Process).is_none();
+        let near =
+            self.nearly(&name.text, Wanted::Callable).filter(fits).or_else(|| builtins::nearly_built_in(&name.text));
         let near = near.or_else(|| self.nearly_in_a_monitor(name));
         for argument in arguments {
             let Some(ty) = self.type_of(argument).filter(|&ty| !self.out.program.types.is_data(ty)) else { continue };

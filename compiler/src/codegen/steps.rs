@@ -34,7 +34,7 @@ impl<'a> Translator<'a> {
         self.restore(frame, &self.function.parameters);
         let kept = FRAME_HEADER_BYTES + if self.function.is_entry { self.function.slots[0].bytes } else { 0 };
         let rest = self.builder.ins().iadd_imm_s(self.frame, kept);
-        self.zero(rest, frame.saved - kept);
+        self.zero(rest, frame.bytes - kept);
         if self.unit.summary.recursive[self.id] {
             self.burn_fuel();
         }

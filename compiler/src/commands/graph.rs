@@ -37,7 +37,7 @@ fn explain(manifest: &Manifest, reason: NoGraph) -> Stop {
         NoGraph::Varies(site) => (
             AT_FAULT,
             format!(
-                "its actions differ from one execution to another\n`{}`, at {}, does not always happen at the same point of its process",
+                "its actions differ from one execution to another\n`{}`, at {}, happens in some and not in others",
                 manifest.text(site),
                 manifest.place(site)
             ),

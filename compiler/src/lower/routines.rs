@@ -42,7 +42,7 @@ impl Builder<'_, '_> {
         self.bind_parameters(version);
         self.bind_locals(version);
         if self.routine.forks_at_label {
-            // An address tells this activation's processes from those of a caller.
+            // An address tells this activation's processes from those of a caller. No other group is negative.
             let root = self.new_root();
             let mark = self.slot(8, root);
             let mark = self.address(mark);

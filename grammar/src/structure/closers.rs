@@ -135,10 +135,11 @@ fn scan(
                 };
                 let flat =
                     in_monitor && surplus == 1 && stack[..floor].last().is_some_and(|it| it.column == token.column);
+                let opened_here = !token.starts_line() && stack[..floor].last().is_some_and(|it| it.line == token.line);
                 let header = stack[floor..]
                     .iter()
                     .rposition(in_column)
-                    .filter(|_| surplus > 0 && !flat && token.kind == End && &*token.text != "}");
+                    .filter(|_| surplus > 0 && !flat && !opened_here && token.kind == End && &*token.text != "}");
                 if let Some(header) = header {
                     surplus -= 1;
                     closers.close(&mut stack, floor + header, at);

@@ -30,7 +30,8 @@ impl Pass<'_> {
             if is_type_name(self.peek()) && self.ahead(1) == Word {
                 self.take();
             }
-            self.declared.insert(self.peek().text.clone());
+            let name = self.peek().text.clone();
+            if keyword.kind == Const { &mut self.declared } else { &mut self.facts.types }.insert(name);
             self.name(if keyword.kind == Const { "a constant" } else { "a type" });
             if self.kind() == Colon && keyword.kind == Const {
                 self.copy();
@@ -115,7 +116,12 @@ impl Pass<'_> {
         }
         let (ty, after) = (self.token(at + 1), self.token(at + 2).kind);
         let is_type = match ty.kind {
-            Word => !self.declared.contains(&ty.text) || matches!(after, DotDot | Plus | Minus | Dots),
+            Word => {
+                !self.declared.contains(&ty.text)
+                    || self.facts.types.contains(&ty.text)
+                    || is_type_name(ty)
+                    || matches!(after, DotDot | Plus | Minus | Dots)
+            }
             kind => matches!(kind, Array | Record | Channel | Binary | Integer | Minus | LeftParen | Text | Semicolon),
         };
         at > self.at && self.token(at).kind == Colon && is_type

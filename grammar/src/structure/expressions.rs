@@ -108,7 +108,10 @@ impl Pass<'_> {
     fn continues(&self, role: Role, after_operand: bool, colons: u32) -> bool {
         let token = self.peek();
         if !after_operand {
-            let is_statement = token.starts_line() && self.previous().kind != Dot && self.assigns_at(self.at, false);
+            let is_statement = role != Role::Target
+                && token.starts_line()
+                && self.previous().kind != Dot
+                && self.assigns_at(self.at, false);
             return (token.kind.starts_operand()
                 || token.kind.is_operator() && !token.starts_line() && token.kind != Bars)
                 && !(token.kind == Greater && self.body.atomic > 0)

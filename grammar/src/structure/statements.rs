@@ -6,7 +6,9 @@ use crate::diagnostic::Diagnostic;
 use crate::token::Kind::{self, *};
 
 impl Pass<'_> {
+    /// Always moves on, so that no loop over statements can hang.
     pub(super) fn statement(&mut self) {
+        let start = self.at;
         self.nested(|pass| match pass.kind() {
             Begin => {
                 pass.out.push(pass.peek().clone());
@@ -30,6 +32,9 @@ impl Pass<'_> {
             Word | Integer if pass.ahead(1) == Colon && pass.ahead(2) != Equal => pass.label(),
             _ => pass.simple_statement(),
         });
+        if self.at == start {
+            self.stray();
+        }
     }
 
     fn label(&mut self) {

@@ -14,7 +14,7 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::manifest::SiteId;
 use crate::routines::Routine;
-use crate::rules::{Event, Pid, World};
+use crate::rules::{Event, Pid, State, World};
 use crate::tally::Allowance;
 
 pub const MOST_NODES: usize = 300;
@@ -39,17 +39,18 @@ pub enum NoGraph {
     TooManyStates,
 }
 
-/// A process, by the ordinal of each start that led to it. It is the same in every execution.
-type Lineage = Vec<u32>;
-/// An action: its process, how many that one had begun before, and its place.
+/// A process, by the kind and the ordinal of each start that led to it, which is the same in every execution. Those
+/// that Conway's `fork` starts keep their parent's, since any of them may be the one that goes on after a `join`.
+type Lineage = Vec<(u32, u32)>;
+/// An action: its process, how often that one had begun it before, and its place.
 type Node = (Lineage, u32, SiteId);
 
 /// What the searches know of a process.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Life {
     lineage: Lineage,
-    children: u32,
-    begun: u32,
+    /// The number of the action that it is in.
+    within: Option<usize>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -58,6 +59,8 @@ struct Position {
     lives: Vec<Life>,
     /// The numbers of the actions begun so far.
     begun: BTreeSet<usize>,
+    /// The processes started so far.
+    started: BTreeSet<Lineage>,
 }
 
 struct Searcher {
@@ -73,8 +76,8 @@ pub fn precedence(executable: &'static Executable, input: &Input) -> Result<Prec
         let all = searcher.search(None)?;
         let nodes: Vec<(Node, usize)> = searcher.numbers.clone().into_iter().collect();
         let mut later = vec![BTreeSet::new(); nodes.len()];
-        for (node, number) in &nodes {
-            later[*number] = &all - &searcher.search(Some(node))?;
+        for (number, later) in later.iter_mut().enumerate() {
+            *later = &all - &searcher.search(Some(number))?;
         }
         let earlier = |number: usize| later.iter().filter(|later| later.contains(&number)).count();
         let mut order = nodes;
@@ -91,8 +94,13 @@ pub fn precedence(executable: &'static Executable, input: &Input) -> Result<Prec
 
 impl Searcher {
     /// The actions that can start while `held` does not end.
-    fn search(&mut self, held: Option<&Node>) -> Result<BTreeSet<usize>, NoGraph> {
-        let mut first = Position { state: Vec::new(), lives: vec![Life::default(); 2], begun: BTreeSet::new() };
+    fn search(&mut self, held: Option<usize>) -> Result<BTreeSet<usize>, NoGraph> {
+        let mut first = Position {
+            state: Vec::new(),
+            lives: vec![Life::default(); 2],
+            begun: BTreeSet::new(),
+            started: BTreeSet::new(),
+        };
         let booted = self.machine.boot(Allowance::GENEROUS.fuel);
         self.follow(booted, &mut first)?;
         self.hurry(&mut first, held)?;
@@ -140,22 +148,19 @@ impl Searcher {
         if held.is_none() && at_the_end.is_none() { Err(NoGraph::NeverEnds) } else { Ok(begun) }
     }
 
-    fn is_held(&self, pid: Pid, position: &Position, held: Option<&Node>) -> bool {
-        let life = &position.lives[pid as usize];
+    fn is_held(&self, pid: Pid, position: &Position, held: Option<usize>) -> bool {
         self.machine.action(pid) == Action::Runtime(Routine::EndNode)
-            && held.is_some_and(|(lineage, ordinal, _)| *lineage == life.lineage && ordinal + 1 == life.begun)
+            && held.is_some()
+            && held == position.lives[pid as usize].within
     }
 
     /// Takes every step that no other process could notice or prevent, and keeps the state that results.
-    fn hurry(&mut self, position: &mut Position, held: Option<&Node>) -> Result<(), NoGraph> {
+    fn hurry(&mut self, position: &mut Position, held: Option<usize>) -> Result<(), NoGraph> {
         let (mut pid, mut taken) = (1, 0);
         while pid <= self.machine.last_pid {
             let point = self.machine.point(pid).filter(|_| !self.is_held(pid, position, held));
-            let is_alone = || {
-                self.machine
-                    .pids()
-                    .all(|other| other == pid || self.machine.task(other).state == crate::rules::State::Join)
-            };
+            let is_alone =
+                || self.machine.pids().all(|other| other == pid || self.machine.task(other).state == State::Join);
             let Some(point) = point.filter(|point| match point.action {
                 Action::Runtime(routine) => matches!(
                     routine,
@@ -168,10 +173,9 @@ impl Searcher {
             };
             if point.action == Action::Runtime(Routine::BeginNode) {
                 let (life, next) = (&mut position.lives[pid as usize], self.numbers.len());
-                position
-                    .begun
-                    .insert(*self.numbers.entry((life.lineage.clone(), life.begun, point.site)).or_insert(next));
-                life.begun += 1;
+                let mut numbers = (0..)
+                    .map(|ordinal| *self.numbers.entry((life.lineage.clone(), ordinal, point.site)).or_insert(next));
+                life.within = numbers.find(|&number| position.begun.insert(number));
                 if self.numbers.len() > MOST_NODES {
                     return Err(if self.machine.executable.plainly_endless {
                         NoGraph::NeverEnds
@@ -179,6 +183,9 @@ impl Searcher {
                         NoGraph::TooManyNodes
                     });
                 }
+            }
+            if point.action == Action::Runtime(Routine::EndNode) {
+                position.lives[pid as usize].within = None;
             }
             let moved = self.machine.step(pid);
             self.follow(moved, position)?;
@@ -210,9 +217,14 @@ impl Searcher {
         for event in &self.machine.events {
             match *event {
                 Event::Started { by, pid, task } => {
-                    let parent = &mut position.lives[by as usize];
-                    let lineage = [&parent.lineage[..], &[parent.children]].concat();
-                    parent.children += u32::from(task.state != crate::rules::State::Courier);
+                    let mut lineage = position.lives[by as usize].lineage.clone();
+                    if task.group >= 0 && task.state != State::Courier {
+                        let mut lineages = (0..).map(|ordinal| [&lineage[..], &[(task.kind, ordinal)]].concat());
+                        lineage = lineages.find(|lineage| position.started.insert(lineage.clone())).unwrap_or_default();
+                    }
+                    if position.started.len() > crate::MAX_PROCESSES {
+                        return Err(NoGraph::TooManyStates);
+                    }
                     position.lives.resize(position.lives.len().max(pid as usize + 1), Life::default());
                     position.lives[pid as usize] = Life { lineage, ..Life::default() };
                 }

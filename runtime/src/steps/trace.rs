@@ -127,8 +127,8 @@ impl Recorder {
             }
         }
         let is_deadlock = matches!(moved, Moved::Done(_)) && stuck::is_deadlock(&self.machine, &mut self.scratch);
-        if cycle_from == Some(moves.len()) || is_deadlock && cycle_from.is_none() {
-            self.stand_still(cycle_from.is_some());
+        if cycle_from.is_some() || is_deadlock {
+            self.stand_still(cycle_from.map(|start| &moves[start..]));
         }
         let Recorder { mut machine, mut trace, .. } = self;
         let mut words = Vec::new();
@@ -213,9 +213,10 @@ impl Recorder {
     }
 
     /// Adds a line for each process that stays where it is though no step shows it: at an `await`, or resting.
-    fn stand_still(&mut self, for_ever: bool) {
-        self.trace.cycle_from = for_ever.then_some(self.trace.steps.len());
-        for pid in self.machine.pids() {
+    fn stand_still(&mut self, cycle: Option<&[Move]>) {
+        let for_ever = cycle.is_some();
+        self.trace.cycle_from = self.trace.cycle_from.or(for_ever.then_some(self.trace.steps.len()));
+        for pid in self.machine.pids().filter(|&pid| cycle.unwrap_or_default().iter().all(|it| it.pid != pid)) {
             let site = self.machine.task(pid).site;
             let action = match self.machine.action(pid) {
                 Action::Await => format!("waits at {}", self.machine.manifest().text(site)),

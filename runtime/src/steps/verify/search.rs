@@ -180,7 +180,7 @@ impl<'s> Search<'s> {
             }
             number += 1;
         });
-        found.unwrap_or_default()
+        found.expect("a state has the same successors every time")
     }
 
     pub fn moves_of_edge(&mut self, state: StateId, edge: usize) -> Vec<Move> {

@@ -1,0 +1,18 @@
+// First attempt: take strict turns. Nobody enters together, but a process that stays in its
+// remainder section shuts the other out.
+//
+// $ cobegin verify attempt_1_turns.pas    # exit 1
+//     Mutual exclusion holds
+//     Progress violated
+//     stays in its remainder section
+var next : 0..1;
+
+process P[i : 0..1];
+begin
+  while true do begin
+    remainder_section;
+    while next <> i do null;
+    critical_section;
+    next := 1 - i;
+  end
+end

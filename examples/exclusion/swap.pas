@@ -1,0 +1,18 @@
+// There is one key. Swap your empty hand with the hook until you hold it.
+//
+// $ cobegin verify swap.pas    # exit 1
+//     Mutual exclusion holds
+//     Progress holds
+//     No starvation violated
+var hook : boolean := true;
+
+process P[i : 1..3];
+var hand : boolean;
+begin
+  while true do begin
+    repeat swap(hook, hand) until hand;
+    critical_section;
+    swap(hook, hand);
+    remainder_section;
+  end
+end

@@ -1,0 +1,3 @@
+// $ cobegin run monitor_alone.pas monitor_driver.pas
+//     | 4
+process P; begin print(get()) end

@@ -1,0 +1,7 @@
+// $ cobegin run await_deadlock.pas    # exit 1
+//     deadlock
+//     P waits at `< await x > 0 >`, at line 7
+// $ cobegin verify await_deadlock.pas    # exit 1
+//     No deadlock violated
+var x : integer;
+process P; begin < await x > 0 > end
