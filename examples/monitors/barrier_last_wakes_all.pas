@@ -3,8 +3,7 @@
 //
 // $ cobegin verify barrier_last_wakes_all.pas --signal all    # exit 1
 //     SU SC SS SE
-//     Assertions and invariants holds holds holds violated
-//     No deadlock holds holds violated
+//     Assertions and invariants holds holds violated violated
 const group = 3;
 
 monitor Barrier;

@@ -1,8 +1,7 @@
 // The same graph in Conway's form, where a counter says how many must arrive before one goes on.
 //
 // $ cobegin graph by_labels.pas
-//     Measure -> Review, Plot
-//     cobegin alone cannot express this graph
+//     Review waits for Draft and Measure, but Plot waits for Measure and not for Draft.
 var before_review, before_publishing : integer := 2;
 begin
   Plan;

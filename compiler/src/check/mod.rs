@@ -100,6 +100,8 @@ struct Checker<'a> {
     out: Checked,
     reported: FxHashSet<(Span, &'static str)>,
     interned: FxHashMap<Type, TypeId>,
+    /// For each array and record type, how deep it is and how many fields it has in all.
+    intricacy: FxHashMap<TypeId, (usize, usize)>,
     scopes: Vec<Scope>,
     entities: Vec<Entity<'a>>,
     /// How many declarations are being resolved, each for the one before.
@@ -143,6 +145,7 @@ impl<'a> Checker<'a> {
             out: Checked::default(),
             reported: FxHashSet::default(),
             interned: FxHashMap::default(),
+            intricacy: FxHashMap::default(),
             scopes: vec![Scope::default()],
             entities: Vec::new(),
             resolving: 0,

@@ -2,6 +2,7 @@
 
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Name, TypeKind};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::limits::NESTING;
 use cobegin_grammar::names::fold;
 use cobegin_runtime::Word;
 use cobegin_runtime::types::{
@@ -15,6 +16,9 @@ use crate::hir::{Expr, ExprKind, Home};
 /// The most memory that a program's variables may take.
 pub const VARIABLE_BYTES: Word = 1 << 30;
 
+/// The most fields of a type, counting those of its fields.
+const FIELDS: usize = 10_000;
+
 const BUILT_IN: [(&str, &[&str]); 8] = [
     ("integer", &["int", "long_integer", "longint", "int64", "long", "entero"]),
     ("real", &["float", "double"]),
@@ -27,7 +31,7 @@ const BUILT_IN: [(&str, &[&str]); 8] = [
 ];
 
 impl<'a> Checker<'a> {
-    /// Equal types have one id. Each is as large as the limit allows, and nested no deeper than the source may be.
+    /// Equal types have one id.
     pub(super) fn intern(&mut self, ty: Type) -> TypeId {
         *self.interned.entry(ty).or_insert_with_key(|ty| self.out.program.types.push(ty.clone()))
     }
@@ -54,7 +58,24 @@ impl<'a> Checker<'a> {
             }
             TypeKind::BinarySemaphore => Type::Semaphore { binary: true },
         };
+        let of = |part: TypeId| self.intricacy.get(&part).copied().unwrap_or((0, 1));
+        let (depth, fields) = match &resolved {
+            Type::Array { element, .. } => of(*element),
+            Type::Record { fields } => {
+                fields.iter().map(|field| of(field.ty)).fold((0, 0), |all, own| (all.0.max(own.0), all.1 + own.1))
+            }
+            _ => (0, 1),
+        };
+        if depth >= NESTING || fields > FIELDS {
+            self.error(
+                "limit",
+                ty.span,
+                format!("this type is nested more than {NESTING} deep, or has more than {FIELDS} fields"),
+            );
+            return UNKNOWN;
+        }
         let id = self.intern(resolved);
+        self.intricacy.insert(id, (depth + 1, fields));
         if self.out.program.types.size(id) > VARIABLE_BYTES {
             self.error("limit", ty.span, format!("this type takes more than the limit of {} MB", VARIABLE_BYTES >> 20));
             return UNKNOWN;

@@ -16,7 +16,7 @@ use super::values;
 const MOST_COLUMNS: usize = 5;
 /// Fewer repeated steps than this are shown, not folded.
 const FOLDED: usize = 4;
-const ACTION_WIDTH: usize = 100;
+const ACTION_WIDTH: usize = 64;
 
 enum Row<'t> {
     Step(usize, &'t Step),
@@ -47,7 +47,7 @@ fn rows(trace: &Trace) -> Vec<Row<'_>> {
     fn flush<'t>(rows: &mut Vec<Row<'t>>, repeats: &mut Vec<Row<'t>>) {
         if repeats.len() >= FOLDED {
             *repeats =
-                vec![Row::Remark(format!("{} more of the same busy-waiting", counted(repeats.len() as u64, "step")))];
+                vec![Row::Remark(format!("{} of the same busy-waiting", counted(repeats.len() as u64, "more step")))];
         }
         rows.append(repeats);
     }
@@ -77,8 +77,8 @@ fn rows(trace: &Trace) -> Vec<Row<'_>> {
     rows
 }
 
-/// What a step changed.
-fn effects(trace: &Trace, step: &Step) -> String {
+/// What a step changed, in lines no wider than `room`. There is at least one.
+fn effects(trace: &Trace, step: &Step, room: usize) -> Vec<String> {
     let change = |(cell, content): &(usize, cobegin_runtime::steps::view::Content)| {
         let cell = &trace.cells[*cell];
         format!(
@@ -87,7 +87,15 @@ fn effects(trace: &Trace, step: &Step) -> String {
             if matches!(cell.kind, CellKind::Variable | CellKind::Semaphore) { " =" } else { ":" }
         )
     };
-    step.changes.cells.iter().map(change).collect::<Vec<_>>().join(", ")
+    let mut lines = vec![String::new()];
+    for change in step.changes.cells.iter().map(change).map(|change| shortened(&change, room)) {
+        match lines.last_mut() {
+            Some(last) if last.is_empty() => *last = change,
+            Some(last) if last.width() + 2 + change.width() <= room => *last += &format!(", {change}"),
+            _ => lines.push(change),
+        }
+    }
+    lines
 }
 
 /// A table of more than `most` rows loses its middle.
@@ -106,8 +114,15 @@ pub fn table(manifest: &Manifest, trace: &Trace, style: Style, most: usize) -> S
         return String::new();
     };
     let processes = Vec::from_iter(BTreeSet::from_iter(steps().map(|(_, step)| step.process)));
-    let action =
-        |step: &Step| format!("{:>digits$}  {}", manifest.site(step.site).line, shortened(&step.action, ACTION_WIDTH));
+    let action = |step: &Step| {
+        // The end of the report gives the reason in full.
+        let action = step
+            .action
+            .split_once("fails: ")
+            .filter(|_| std::ptr::eq(step, &trace.steps[trace.steps.len() - 1]) && trace.failure.is_some());
+        let action = action.map_or(step.action.clone(), |(before, _)| format!("{before}fails"));
+        format!("{:>digits$}  {}", manifest.site(step.site).line, shortened(&action, ACTION_WIDTH))
+    };
     let widest = |process: usize| {
         steps()
             .filter(|it| it.1.process == process)
@@ -141,10 +156,14 @@ pub fn table(manifest: &Manifest, trace: &Trace, style: Style, most: usize) -> S
     let mut text = line(&[style.strong(format!("{}  {last}", heading.join("  ")).trim_end())]);
     for row in &rows {
         text += &match row {
-            Row::Step(_, step) => line(&[
-                cells.next().unwrap_or_default().join("  "),
-                style.faint(&shortened(&effects(trace, step), room)),
-            ]),
+            Row::Step(_, step) => {
+                let own = cells.next().unwrap_or_default().join("  ");
+                let starts = [own.clone()].into_iter().chain(std::iter::repeat(padded("", own.width())));
+                starts
+                    .zip(effects(trace, step, room))
+                    .map(|(start, effect)| line(&[start, style.faint(&effect)]))
+                    .collect()
+            }
             Row::Remark(remark) => line(&[margin.clone(), style.doubtful(&format!("--- {remark} ---"))]),
         };
     }

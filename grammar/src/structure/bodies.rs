@@ -87,6 +87,7 @@ impl Pass<'_> {
         let kind = self.kind();
         matches!(kind, End | Else | Elif | Until | Forever | Coend | Bars | Greater | When | EndOfFile)
             || kind.is_named_closer()
+            || (self.previous().kind, kind) == (End, Dot)
             || kind.starts_declaration() && (kind != Var || self.at >= self.body.closers.end)
             || self.body.in_select && self.at_alternative()
     }
@@ -194,6 +195,10 @@ impl Pass<'_> {
     /// Reports a closer or a keyword that belongs to nothing.
     pub(super) fn stray(&mut self) {
         let found = self.peek().clone();
+        if found.kind == Else {
+            // That warning is this same mistake.
+            self.diagnostics.pop_if(|last| last.code == "misleading-indentation");
+        }
         let error = |code: &'static str, what: &str| {
             Diagnostic::error(code, found.span, format!("this {} {what}", found.quoted()))
         };

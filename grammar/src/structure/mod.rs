@@ -147,7 +147,12 @@ impl Pass<'_> {
         if !rest.chain([self.previous()]).any(|token| token.kind == Kind::Broken) {
             self.report(diagnostic);
         }
+        self.skip_rest();
+    }
+
+    fn skip_rest(&mut self) {
         use Kind::{Begin, Coend, End, Semicolon};
+        let line = self.previous().line;
         while self.peek().line == line && !matches!(self.kind(), Semicolon | Begin | End | Coend | Kind::EndOfFile) {
             self.take();
         }

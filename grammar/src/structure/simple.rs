@@ -100,7 +100,9 @@ impl Pass<'_> {
         let closes =
             matches!(next.kind, Semicolon | End | Else | Elif | Until | Forever | Coend | Bars | Greater | When | Dots)
                 || next.kind.is_named_closer();
-        if !closes && !next.starts_line() && self.out.last().is_some_and(|it| it.kind != Broken) {
+        if !closes && !next.starts_line() && last.kind == Broken {
+            self.skip_rest();
+        } else if !closes && !next.starts_line() && self.out.last().is_some_and(|it| it.kind != Broken) {
             let error = |message: String| Diagnostic::error("syntax", next.span, message);
             let diagnostic = match next.kind {
                 RightParen | RightBracket => error(format!("this {} closes nothing", next.quoted())),

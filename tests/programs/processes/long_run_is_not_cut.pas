@@ -1,8 +1,8 @@
 // Too heavy to compare the engines on.
 // $ cobegin race long_run_is_not_cut.pas --threads --runs 2
-//     ! cut
+//     ! still running
 // $ cobegin race long_run_is_not_cut.pas --runs 4
-//     ! cut
+//     ! still running
 // $ cobegin race long_run_is_not_cut.pas --runs 4 --steps 100
 //     the limit is 100 steps
 var x : array[1..2] of integer;

@@ -3,4 +3,4 @@
 //     more than 10000 processes
 var never : semaphore := 0;
 procedure stay(); begin sem_wait(never) end
-begin while true do fork stay() end.
+begin for k := 1 to 20000 do fork stay() end.

@@ -1,0 +1,176 @@
+//! Runs cobegin beside its peers, and prints ratios. Arguments choose among the groups; the default is all.
+//!
+//! Needs `fpc`, `gcc` and `spin`. `docs/performance.md` gives the method and the current figures.
+
+mod measure;
+
+use measure::{Bench, Usage};
+
+const GROUPS: [(&str, fn(&Bench)); 6] = [
+    ("unshared", unshared),
+    ("threads", threads),
+    ("race", race),
+    ("shapes", shapes),
+    ("verify", verify),
+    ("large", large),
+];
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    for name in &wanted {
+        assert!(GROUPS.iter().any(|group| group.0 == name), "the groups are {:?}", GROUPS.map(|group| group.0));
+    }
+    let bench = Bench::new();
+    println!("{:<52} {:>10} {:>10} {:>7}  target", "", "cobegin", "peer", "ratio");
+    GROUPS
+        .iter()
+        .filter(|group| wanted.is_empty() || wanted.iter().any(|name| name == group.0))
+        .for_each(|group| group.1(&bench));
+}
+
+fn verdict(met: bool) -> &'static str {
+    if met { "met" } else { "MISSED" }
+}
+
+/// Gives the ratio of our figure to the peer's.
+fn row(name: &str, [ours, theirs]: [f64; 2], unit: &str, at_most: Option<f64>) -> f64 {
+    let ratio = ours / theirs;
+    let target = at_most.map_or(String::new(), |most| format!("≤ {most} {}", verdict(ratio <= most)));
+    println!("{name:<52} {ours:>8.3} {unit} {theirs:>8.3} {unit} {ratio:>7.3}  {target}");
+    ratio
+}
+
+fn seconds(usages: &[Usage; 2]) -> [f64; 2] {
+    [usages[0].seconds, usages[1].seconds]
+}
+
+/// Twins must print the same.
+fn twins(bench: &Bench, ours: &str, theirs: &str) -> [f64; 2] {
+    let usages = bench.side_by_side([ours, theirs], 7);
+    assert_eq!(usages[0].output, usages[1].output, "{ours} and {theirs} disagree");
+    seconds(&usages)
+}
+
+fn unshared(bench: &Bench) {
+    let programs = ["sieve", "recursion", "queens", "matrices", "sorting"];
+    let mut product = 1.0;
+    for name in programs {
+        bench.run(&format!("cp $HERE/unshared/{name}.pas . && cobegin build {name}.pas -o ours && fpc -O2 -ofree {name}.pas && fpc -B -O2 -Cr -Co -ochecked {name}.pas"));
+        product *= row(&format!("{name}, against fpc -O2"), twins(bench, "./ours", "./free"), "s", None);
+        row(&format!("{name}, against fpc -O2 -Cr -Co"), twins(bench, "./ours", "./checked"), "s", Some(1.0));
+    }
+    let mean = product.powf(1.0 / programs.len() as f64);
+    println!("{:<74} {mean:>7.3}  ≤ 1.25 {}", "geometric mean against fpc -O2", verdict(mean <= 1.25));
+}
+
+fn threads(bench: &Bench) {
+    for (name, peer, at_most) in [
+        ("halves", "C11 atomics", 0.8),
+        ("monitor", "POSIX semaphores", 0.33),
+        ("ping_pong", "POSIX semaphores", 0.33),
+        ("starts", "pthread_create", 0.33),
+    ] {
+        bench.run(&format!(
+            "cobegin build $HERE/twins/{name}.pas -o ours && gcc -O2 -pthread -o twin $HERE/twins/{name}.c"
+        ));
+        row(&format!("{name}, against {peer}"), twins(bench, "./ours", "./twin"), "s", Some(at_most));
+    }
+    let usages = bench.side_by_side(
+        ["cobegin run $HERE/twins/monitor.pas -D items=10", "gcc -O2 -pthread -o twin $HERE/twins/monitor.c"],
+        15,
+    );
+    row("run of 50 lines, against gcc compiling the twin", seconds(&usages), "s", Some(0.25));
+}
+
+fn race(bench: &Bench) {
+    bench.run("gcc -O2 -pthread -o twin $HERE/twins/lost_update.c");
+    let [ours, theirs] =
+        seconds(&bench.side_by_side(["cobegin race $EXAMPLES/lost_update.pas --runs 2000000", "./twin"], 5));
+    let (ours, theirs) = (2e6 / ours, 1e4 / theirs);
+    println!(
+        "{:<52} {ours:>10.0} {theirs:>10.0} {:>7.1}  ≥ 60 {}",
+        "lost update, runs a second, against pthreads",
+        ours / theirs,
+        verdict(ours >= 60.0 * theirs)
+    );
+    let usage = bench.run("cobegin race $EXAMPLES/lost_update.pas --threads --runs 20000 --json");
+    let report: serde_json::Value = serde_json::from_str(&usage.output).unwrap();
+    let counts: Vec<u64> =
+        report["outcomes"].as_array().unwrap().iter().map(|outcome| outcome["count"].as_u64().unwrap()).collect();
+    let (rate, rarest) = (2e4 / usage.seconds, counts.get(2).map_or(0.0, |&count| count as f64 / 200.0));
+    println!(
+        "{:<52} {rate:>10.0} {:>18}  ≥ 2000 {}",
+        "lost update on threads, runs a second",
+        "",
+        verdict(rate >= 2000.0)
+    );
+    println!(
+        "{:<52} {rarest:>8.1} % {:>18}  ≥ 5 {}",
+        "lost update on threads, the rarest result",
+        "",
+        verdict(rarest >= 5.0)
+    );
+}
+
+fn shapes(bench: &Bench) {
+    const SEEDS: usize = 100;
+    for (name, below) in [
+        ("half_update", Some(13.0)),
+        ("two_stages", Some(20.0)),
+        ("wrong_lock", None),
+        ("late_window", None),
+        ("philosophers", None),
+    ] {
+        let first_failure = |seed: usize| {
+            let report: serde_json::Value = serde_json::from_str(
+                &bench.run(&format!("cobegin race $HERE/shapes/{name}.pas --seed {seed} --json || test $? = 1")).output,
+            )
+            .unwrap();
+            report["outcomes"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|it| it["status"] != "finished")
+                .filter_map(|it| it["first_run"].as_u64())
+                .min()
+        };
+        let found: Vec<u64> = (1..=SEEDS).filter_map(first_failure).collect();
+        let mean = found.iter().sum::<u64>() as f64 / found.len() as f64;
+        let met = 20 * found.len() >= 19 * SEEDS && below.is_none_or(|below| mean < below);
+        let target = below.map_or(String::new(), |below| format!(", < {below}"));
+        println!(
+            "{:<52} {mean:>10.1} {:>18}  ≥ 95 seeds{target} {}",
+            format!("{name}, mean runs to the first failure"),
+            format!("{} of {SEEDS} seeds", found.len()),
+            verdict(met)
+        );
+    }
+}
+
+fn verify(bench: &Bench) {
+    for (processes, at_most) in [(2, 0.02), (4, 0.5)] {
+        let ours = format!("cobegin verify $EXAMPLES/exclusion/filter.pas -D n={processes}");
+        let theirs = format!(
+            "cp $HERE/twins/filter.pml . && spin -DN={processes} -a filter.pml && gcc -O2 -DSAFETY -w -o pan pan.c && ./pan -m1000000"
+        );
+        let usages = bench.side_by_side([&ours, &theirs], 3);
+        assert!(
+            usages[1].output.contains("errors: 0") && !usages[1].output.contains("too small"),
+            "{}",
+            usages[1].output
+        );
+        row(&format!("filter lock for {processes}, against spin, gcc and pan"), seconds(&usages), "s", Some(at_most));
+    }
+}
+
+fn large(bench: &Bench) {
+    bench.run("cp $HERE/twins/counters.pml . && spin -DN=3 -DROUNDS=12 -a counters.pml && gcc -O2 -DSAFETY -DMEMLIM=16000 -w -o pan pan.c");
+    let usages =
+        bench.side_by_side(["cobegin verify $HERE/twins/counters.pas -D n=3 -D rounds=12 --json", "./pan -w24"], 3);
+    let ours = serde_json::from_str::<serde_json::Value>(&usages[0].output).unwrap()["states"].as_f64().unwrap();
+    let theirs: f64 =
+        usages[1].output.lines().find_map(|line| line.trim().strip_suffix(" states, stored")).unwrap().parse().unwrap();
+    row("large model, millions of states, against pan", [ours / 1e6, theirs / 1e6], " ", None);
+    row("large model, time", seconds(&usages), "s", Some(1.0));
+    row("large model, peak bytes for each state", [usages[0].bytes / ours, usages[1].bytes / theirs], "B", Some(1.0));
+}

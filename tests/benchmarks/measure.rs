@@ -1,0 +1,62 @@
+//! Times shell commands in a scratch folder, and takes their peak memory.
+
+use std::io::Read;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+pub struct Bench {
+    folder: tempfile::TempDir,
+}
+
+pub struct Usage {
+    pub seconds: f64,
+    pub bytes: f64,
+    pub output: String,
+}
+
+impl Bench {
+    pub fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_cobegin-under-test"), folder.path().join("cobegin")).unwrap();
+        let tests = Path::new(env!("CARGO_MANIFEST_DIR"));
+        std::os::unix::fs::symlink(tests.join("benchmarks"), folder.path().join("here")).unwrap();
+        std::os::unix::fs::symlink(tests.join("../examples"), folder.path().join("examples")).unwrap();
+        Bench { folder }
+    }
+
+    /// In `script`, `$HERE` is this folder and `$EXAMPLES` the examples. It must succeed.
+    #[expect(clippy::zombie_processes, reason = "`wait4` waits for it, and also gives its memory")]
+    pub fn run(&self, script: &str) -> Usage {
+        let path = format!("{}:{}", self.folder.path().display(), std::env::var("PATH").unwrap());
+        let began = Instant::now();
+        let mut command = Command::new("sh");
+        command.args(["-c", script]).current_dir(self.folder.path()).envs([
+            ("PATH", &*path),
+            ("HERE", "here"),
+            ("EXAMPLES", "examples"),
+        ]);
+        let (mut child, mut output, mut status) = (command.stdout(Stdio::piped()).spawn().unwrap(), String::new(), 0);
+        child.stdout.take().unwrap().read_to_string(&mut output).unwrap();
+        // SAFETY: the child has not been waited for, and all zeros is a `rusage`.
+        let usage = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            libc::wait4(child.id() as i32, &raw mut status, 0, &raw mut usage);
+            usage
+        };
+        assert_eq!(status, 0, "`{script}` failed\n{output}");
+        Usage { seconds: began.elapsed().as_secs_f64(), bytes: 1024.0 * usage.ru_maxrss as f64, output }
+    }
+
+    /// The two take turns, and each gives its run of median time.
+    pub fn side_by_side(&self, scripts: [&str; 2], rounds: usize) -> [Usage; 2] {
+        let mut all = [Vec::new(), Vec::new()];
+        for _ in 0..rounds {
+            all.iter_mut().zip(scripts).for_each(|(usages, script)| usages.push(self.run(script)));
+        }
+        all.map(|mut usages| {
+            usages.sort_by(|first, second| first.seconds.total_cmp(&second.seconds));
+            usages.swap_remove(rounds / 2)
+        })
+    }
+}

@@ -1,0 +1,7 @@
+var x : integer;
+begin
+  cobegin
+    < x := x + 1;
+    x := 5;
+  coend
+end.

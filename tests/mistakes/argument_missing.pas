@@ -1,0 +1,4 @@
+procedure put(v : integer); begin print(v) end
+begin
+  put();
+end.

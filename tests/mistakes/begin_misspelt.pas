@@ -1,0 +1,5 @@
+procedure p();
+begni
+  print(1);
+end;
+begin p() end.

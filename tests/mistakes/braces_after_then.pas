@@ -1,0 +1,4 @@
+var x : integer;
+begin
+  if x = 0 then { x := 1; print(x); }
+end.

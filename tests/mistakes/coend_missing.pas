@@ -1,0 +1,6 @@
+begin
+  cobegin
+    A;
+    B;
+  print("done");
+end.

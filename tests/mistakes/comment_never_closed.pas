@@ -1,0 +1,6 @@
+var x : integer;
+begin
+  { start at one
+  x := 1;
+  print(x);
+end.

@@ -1,0 +1,4 @@
+var x : integer;
+begin
+  if x => 1 then print(x);
+end.

@@ -1,0 +1,4 @@
+monitor M;
+  var full : condition;
+  procedure p(); begin if full then full.signal() end
+end

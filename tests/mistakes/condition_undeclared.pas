@@ -1,0 +1,3 @@
+monitor M;
+  procedure p(); begin not_full.wait() end
+end

@@ -1,0 +1,4 @@
+const n = 3;
+begin
+  n := n + 1;
+end.

@@ -1,0 +1,4 @@
+var r : real;
+begin
+  r := 2,5;
+end.

@@ -1,0 +1,8 @@
+var x : integer;
+procedure p();
+begin
+  x := 1;
+  end;
+  x := 2;
+end;
+begin p() end.

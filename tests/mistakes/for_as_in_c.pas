@@ -1,0 +1,3 @@
+begin
+  for (i = 0; i < 3; i++) print(i);
+end.

@@ -1,0 +1,2 @@
+var end : integer;
+begin end.

@@ -1,0 +1,4 @@
+var x : integer;
+begin
+  whlie x < 3 do x := x + 1;
+end.

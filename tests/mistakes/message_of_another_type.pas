@@ -1,0 +1,2 @@
+process A; begin send(true, B) end
+process B; var x : integer; begin receive(x, A) end

@@ -1,0 +1,4 @@
+var done : boolean;
+begin
+  done := 1;
+end.

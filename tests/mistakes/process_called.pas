@@ -1,0 +1,4 @@
+process P; begin print(1) end
+begin
+  P();
+end.

@@ -1,0 +1,4 @@
+var x : integer;
+begin
+  x := sqrt(16);
+end.

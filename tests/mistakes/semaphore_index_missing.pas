@@ -1,0 +1,4 @@
+var forks : array[0..4] of semaphore := 1;
+begin
+  sem_wait(forks);
+end.

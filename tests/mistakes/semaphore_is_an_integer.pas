@@ -1,0 +1,4 @@
+var s : integer := 1;
+begin
+  sem_wait(s);
+end.

@@ -1,0 +1,4 @@
+var s : semaphore := 1;
+begin
+  sem_wiat(s);
+end.

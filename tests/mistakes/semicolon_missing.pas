@@ -1,0 +1,4 @@
+var x, y : integer;
+begin
+  x := 1 y := 2;
+end.

@@ -1,0 +1,3 @@
+begin
+  print("hello);
+end.

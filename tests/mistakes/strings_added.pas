@@ -1,0 +1,4 @@
+var x : integer;
+begin
+  print("x is " + x);
+end.

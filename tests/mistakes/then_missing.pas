@@ -1,0 +1,4 @@
+var x : integer;
+begin
+  if x = 0 print(x);
+end.

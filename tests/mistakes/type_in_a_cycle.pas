@@ -1,0 +1,2 @@
+type node = record value : integer; next : node end;
+begin end.

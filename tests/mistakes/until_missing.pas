@@ -1,0 +1,5 @@
+var x : integer;
+begin
+  repeat
+    x := x + 1;
+end.

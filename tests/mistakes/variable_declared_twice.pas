@@ -1,0 +1,3 @@
+var x : integer;
+    x : boolean;
+begin end.

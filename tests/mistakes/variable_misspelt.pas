@@ -1,0 +1,5 @@
+var total : integer;
+begin
+  totl := 1;
+  print(totl);
+end.
