@@ -133,7 +133,10 @@ fn phrase(before: Option<&Token>, tokens: &[Token], code: &str) -> Option<(Kind,
             });
             let adjacent =
                 words.windows(2).any(|pair| pair[0].kind == Word && pair[1].kind != Comma && !is_reserved(&pair[1]));
-            if !(expects_statement && adjacent && !is_code && tokens[length].kind == Greater) {
+            // After a bracket, as in `f(x) < n and y > 0`, the `<` compares unless two plain words follow it.
+            let compares = before.is_some_and(|it| it.kind == RightParen && it.line == first.line)
+                && words.iter().take(2).any(|it| it.kind != Word || is_reserved(it));
+            if !(expects_statement && adjacent && !is_code && !compares && tokens[length].kind == Greater) {
                 return None;
             }
             let prose = code[words[0].span.to(words[words.len() - 1].span).range()].to_owned();

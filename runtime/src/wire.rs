@@ -8,6 +8,7 @@ pub trait Wire: Sized {
 }
 
 impl Wire for i64 {
+    #[inline]
     fn put(&self, bytes: &mut Vec<u8>) {
         let mut zigzag = ((self << 1) ^ (self >> 63)) as u64;
         while zigzag >= 0x80 {
@@ -17,9 +18,13 @@ impl Wire for i64 {
         bytes.push(zigzag as u8);
     }
 
+    #[inline]
     fn take(bytes: &mut &[u8]) -> Self {
-        let length = bytes.iter().take_while(|&&byte| byte >= 0x80).count() + 1;
-        let zigzag = bytes[..length].iter().rev().fold(0, |high: u64, byte| high << 7 | u64::from(byte & 0x7f));
+        let (mut zigzag, mut length) = (u64::from(bytes[0] & 0x7f), 1);
+        while bytes[length - 1] >= 0x80 {
+            zigzag |= u64::from(bytes[length] & 0x7f) << (7 * length);
+            length += 1;
+        }
         *bytes = &bytes[length..];
         (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64)
     }

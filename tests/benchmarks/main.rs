@@ -164,9 +164,9 @@ fn verify(bench: &Bench) {
 }
 
 fn large(bench: &Bench) {
-    bench.run("cp $HERE/twins/counters.pml . && spin -DN=3 -DROUNDS=12 -a counters.pml && gcc -O2 -DSAFETY -DMEMLIM=16000 -w -o pan pan.c");
+    bench.run("cp $HERE/twins/counters.pml . && spin -DN=3 -DROUNDS=10 -a counters.pml && gcc -O2 -DSAFETY -DMEMLIM=16000 -w -o pan pan.c");
     let usages =
-        bench.side_by_side(["cobegin verify $HERE/twins/counters.pas -D n=3 -D rounds=12 --json", "./pan -w24"], 3);
+        bench.side_by_side(["cobegin verify $HERE/twins/counters.pas -D n=3 -D rounds=10 --json", "./pan -w24"], 3);
     let ours = serde_json::from_str::<serde_json::Value>(&usages[0].output).unwrap()["states"].as_f64().unwrap();
     let theirs: f64 =
         usages[1].output.lines().find_map(|line| line.trim().strip_suffix(" states, stored")).unwrap().parse().unwrap();

@@ -16,7 +16,9 @@ use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
 use super::{Engine, Unit};
-use crate::ir::{Access, Base, BlockId, Exit, Function, FunctionId, Instruction, Operand, Place, Register};
+use crate::ir::{
+    Access, Base, BlockId, Exit, Function, FunctionId, Instruction, Operand, Operation, Place, Register, opposite,
+};
 
 /// Up to this many bytes are zeroed by single stores.
 const UNROLLED_BYTES: Word = 128;
@@ -144,6 +146,11 @@ impl Translator<'_> {
     fn exit(&mut self, exit: &Exit) {
         match *exit {
             Exit::Jump(target) => _ = self.builder.ins().jump(self.blocks[target], &[]),
+            // Cranelift falls through to a branch's second target.
+            Exit::Branch { test: Operation::Integer(comparison), left, right, then, otherwise } => {
+                let fails = self.test(Operation::Integer(opposite(comparison)), left, right);
+                self.builder.ins().brif(fails, self.blocks[otherwise], &[], self.blocks[then], &[]);
+            }
             Exit::Branch { test, left, right, then, otherwise } => {
                 let holds = self.test(test, left, right);
                 self.builder.ins().brif(holds, self.blocks[then], &[], self.blocks[otherwise], &[]);

@@ -33,7 +33,9 @@ pub fn run(given: &cli::Run, console: &Console) -> Status {
         Ending::Interrupted => ("cut", interrupt::STATUS, None),
         _ => ("cut", NO_ANSWER, None),
     };
-    let variables = values::json(&value::variables(executable.manifest, &words));
+    // Until the program ends, some variables may be only in registers.
+    let variables =
+        values::json(&if status == FINE { value::variables(executable.manifest, &words) } else { Vec::new() });
     console
         .document(&json!({"status": name, "variables": variables, "output": report.output, "message": message}))
         .map(|()| status)

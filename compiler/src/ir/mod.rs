@@ -243,6 +243,7 @@ pub struct Turn {
 #[derive(Clone, Debug)]
 pub enum Exit {
     Jump(BlockId),
+    /// `then` is laid out next, so it should be the way that stays in a loop.
     Branch {
         test: Operation,
         left: Operand,
@@ -418,5 +419,17 @@ impl Function {
                 rewrite(instruction, &mut block.instructions);
             }
         }
+    }
+}
+
+/// The comparison that holds between two integers exactly when this one does not.
+pub fn opposite(comparison: Operator) -> Operator {
+    match comparison {
+        Operator::Equal => Operator::NotEqual,
+        Operator::NotEqual => Operator::Equal,
+        Operator::Less => Operator::GreaterEqual,
+        Operator::LessEqual => Operator::Greater,
+        Operator::Greater => Operator::LessEqual,
+        _ => Operator::Less,
     }
 }

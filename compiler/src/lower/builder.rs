@@ -12,7 +12,7 @@ use super::{Lowering, Version};
 use crate::hir::{self, LabelId, VariableId};
 use crate::ir::{
     Action, Base, BlockId, Exit, Function, FunctionId, Instruction, Manner, Operand, Operation, Operator, Place,
-    Register, Root, RootId, Slot, SlotId, Turn,
+    Register, Root, RootId, Slot, SlotId, Turn, opposite,
 };
 
 pub struct Builder<'l, 'a> {
@@ -128,17 +128,8 @@ impl<'l, 'a> Builder<'l, 'a> {
         right: impl Into<Operand>,
         then: BlockId,
     ) {
-        let otherwise = self.new_block();
-        self.exit(
-            Exit::Branch {
-                test: Operation::Integer(comparison),
-                left: left.into(),
-                right: right.into(),
-                then,
-                otherwise,
-            },
-            otherwise,
-        );
+        let (test, next) = (Operation::Integer(opposite(comparison)), self.new_block());
+        self.exit(Exit::Branch { test, left: left.into(), right: right.into(), then: next, otherwise: then }, next);
     }
 
     /// Runs `action` unless the comparison holds.

@@ -1,9 +1,10 @@
-//! Keeps unshared global scalars in registers. Every store still goes to memory, so no exit needs special care.
+//! Keeps unshared global scalars in registers. Every store still goes to memory, so no call or exit needs special
+//! care, except that the main block stores what it alone uses only when it ends.
 
 use std::collections::BTreeMap;
 
 use crate::analyse::traits::{Summary, Traits};
-use crate::ir::{Access, Base, Function, Instruction, Program, RootId, Sharing};
+use crate::ir::{Access, Base, Exit, Function, Instruction, Program, RootId, Sharing};
 
 /// A set of the cached variables.
 type Set = u128;
@@ -28,10 +29,21 @@ pub fn cache_globals(program: &mut Program) {
             .fold(0, |all, it| all | clobbered(program, &written, it));
         group.iter().for_each(|&id| written[id] = all);
     }
+    let main = program.entries[0].function;
+    let elsewhere = program
+        .functions
+        .iter()
+        .enumerate()
+        .filter(|(id, _)| *id != main)
+        .flat_map(|(_, function)| function.instructions());
+    let only_in_main = !elsewhere.filter_map(Instruction::access).fold(0, |all, access| all | bit(access.place.root));
     for id in 0..program.functions.len() {
         let mut function = std::mem::take(&mut program.functions[id]);
         if function.instructions().any(|instruction| matches!(instruction, Instruction::Turn(_))) {
-            cache_in(&mut function, &variables, |instruction| clobbered(program, &written, instruction));
+            let deferred = if id == main { only_in_main } else { 0 };
+            cache_in(&mut function, &variables, deferred, |instruction| {
+                clobbered(program, &written, instruction) & !deferred
+            });
         }
         program.functions[id] = function;
     }
@@ -54,7 +66,12 @@ fn candidates(program: &Program) -> Vec<(Access, bool)> {
     found.into_values().flatten().take(Set::BITS as usize).map(|access| (access, is_real(&access))).collect()
 }
 
-fn cache_in(function: &mut Function, variables: &[(Access, bool)], clobbered: impl Fn(&Instruction) -> Set) {
+fn cache_in(
+    function: &mut Function,
+    variables: &[(Access, bool)],
+    deferred: Set,
+    clobbered: impl Fn(&Instruction) -> Set,
+) {
     let position = |access: &Access| variables.binary_search_by_key(&access.place.root, |it| it.0.place.root).ok();
     let loaded =
         function.instructions().filter(|it| matches!(it, Instruction::Load { .. })).filter_map(Instruction::access);
@@ -67,10 +84,13 @@ fn cache_in(function: &mut Function, variables: &[(Access, bool)], clobbered: im
             .map(|(&at, &to)| Instruction::Load { to, access: variables[at].0 })
     };
     function.rewrite(|instruction, out| {
-        match (&instruction, instruction.access().and_then(position).and_then(|at| registers.get(&at))) {
-            (&Instruction::Load { to, .. }, Some(&cached)) => out.push(Instruction::Copy { to, from: cached.into() }),
-            (&Instruction::Store { value, .. }, Some(&cached)) => {
-                out.extend([instruction, Instruction::Copy { to: cached, from: value }])
+        match (&instruction, instruction.access().and_then(position).and_then(|at| registers.get_key_value(&at))) {
+            (&Instruction::Load { to, .. }, Some((_, &cached))) => {
+                out.push(Instruction::Copy { to, from: cached.into() })
+            }
+            (&Instruction::Store { value, .. }, Some((&at, &cached))) => {
+                out.extend((deferred >> at & 1 == 0).then_some(instruction));
+                out.push(Instruction::Copy { to: cached, from: value });
             }
             _ => {
                 let set = clobbered(&instruction);
@@ -79,4 +99,10 @@ fn cache_in(function: &mut Function, variables: &[(Access, bool)], clobbered: im
         }
     });
     function.blocks[0].instructions.splice(..0, reload(Set::MAX));
+    for block in function.blocks.iter_mut().filter(|block| matches!(block.exit, Exit::Return(_))) {
+        let stored = registers.iter().filter(|(at, _)| deferred >> **at & 1 == 1);
+        block
+            .instructions
+            .extend(stored.map(|(&at, &cached)| Instruction::Store { access: variables[at].0, value: cached.into() }));
+    }
 }

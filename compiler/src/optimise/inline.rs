@@ -12,6 +12,12 @@ fn size(function: &Function) -> usize {
     function.instructions().count() + function.blocks.len()
 }
 
+/// A function with a loop or an array gains little from one call less, and would run out of registers or stack.
+fn is_straight(function: &Function) -> bool {
+    function.slots.iter().all(|slot| slot.bytes <= 64)
+        && !function.instructions().any(|it| matches!(it, Instruction::Turn(_)))
+}
+
 /// A recursive function is inlined into itself once, which halves its calls.
 pub fn inline(program: &mut Program, summary: &Summary) {
     for &caller in summary.groups.iter().flatten() {
@@ -22,7 +28,7 @@ pub fn inline(program: &mut Program, summary: &Summary) {
                 let body = &program.functions[callee];
                 body.blocks.len() <= SMALL
                     && size(body) <= SMALL
-                    && (!summary.recursive[callee] || callee == caller && body.slots.iter().all(|it| it.bytes <= 64))
+                    && (!summary.recursive[callee] || callee == caller && is_straight(body))
             };
             let mut calls = function.blocks[block].instructions.iter().map(Instruction::callee).enumerate();
             if let Some((position, Some(callee))) = calls.find(|(_, callee)| callee.is_some_and(fits)) {
@@ -31,6 +37,16 @@ pub fn inline(program: &mut Program, summary: &Summary) {
             }
         }
         program.functions[caller] = function;
+    }
+    let (mut is_used, mut pending) =
+        (vec![false; program.functions.len()], Vec::from_iter(program.entries.iter().map(|entry| entry.function)));
+    while let Some(function) = pending.pop() {
+        if !std::mem::replace(&mut is_used[function], true) {
+            pending.extend(program.functions[function].instructions().filter_map(Instruction::callee));
+        }
+    }
+    for (function, _) in program.functions.iter_mut().zip(is_used).filter(|(_, is_used)| !is_used) {
+        function.blocks = vec![Block::default()];
     }
 }
 

@@ -3,6 +3,7 @@
 mod cache;
 mod inline;
 mod ranges;
+mod rotate;
 
 use crate::analyse::traits::{Summary, Traits};
 use crate::analyse::{dissolve_regions, flow};
@@ -28,6 +29,7 @@ pub fn optimise(program: &mut Program, yields: bool) {
     for function in &mut program.functions {
         flow::remove_unreachable(function);
         ranges::remove_checks(function, &program.manifest);
+        rotate::rotate_loops(function);
         flow::remove_unreachable(function);
     }
 }

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::Manifest;
 
-use crate::ir::{Block, BlockId, Exit, Function, Instruction, Operand, Operation, Operator, Register};
+use crate::analyse::flow::predecessors;
+use crate::ir::{Block, BlockId, Exit, Function, Instruction, Operand, Operation, Operator, Register, opposite};
 
 /// A function with more blocks times registers than this keeps its checks.
 const LARGEST_TABLE: usize = 2_000_000;
@@ -60,7 +61,7 @@ impl Interval {
 #[derive(Clone, PartialEq)]
 struct Known(Vec<Interval>);
 
-/// The registers of one block that are still copies of others.
+/// The registers that are still copies of others.
 type Copies = Vec<(Register, Register)>;
 
 impl Known {
@@ -145,23 +146,16 @@ impl Known {
     }
 }
 
-fn opposite(comparison: Operator) -> Operator {
-    match comparison {
-        Operator::Equal => Operator::NotEqual,
-        Operator::NotEqual => Operator::Equal,
-        Operator::Less => Operator::GreaterEqual,
-        Operator::LessEqual => Operator::Greater,
-        Operator::Greater => Operator::LessEqual,
-        _ => Operator::Less,
-    }
-}
-
 /// The blocks must be numbered so that only the edges of loops lead backwards.
 pub fn remove_checks(function: &mut Function, manifest: &Manifest) {
     if function.blocks.len() * function.registers.len() > LARGEST_TABLE {
         return;
     }
-    function.blocks.iter_mut().for_each(read_through_copies);
+    let mut copies: Vec<Copies> = Vec::new();
+    for (block, predecessors) in predecessors(function).into_iter().enumerate() {
+        let inherited = if let [only] = predecessors[..] { copies.get(only).cloned() } else { None };
+        copies.push(read_through_copies(&mut function.blocks[block], inherited.unwrap_or_default()));
+    }
     for (known, block) in solve(function, manifest).into_iter().zip(&mut function.blocks) {
         let Some(mut known) = known else { continue };
         if let (Exit::Branch { .. }, [(only, _)]) = (&block.exit, &known.clone().through(block, manifest)[..]) {
@@ -176,9 +170,9 @@ pub fn remove_checks(function: &mut Function, manifest: &Manifest) {
 }
 
 /// Reads the original in place of its copy, so that a test of the copy tells about the original.
-fn read_through_copies(block: &mut Block) {
+fn read_through_copies(block: &mut Block, mut copies: Copies) -> Copies {
     const REMEMBERED: usize = 16;
-    let mut copies = Copies::new();
+
     let forward = |copies: &Copies, register: &mut Register| {
         *register = copies.iter().find(|it| it.0 == *register).map_or(*register, |it| it.1)
     };
@@ -193,6 +187,7 @@ fn read_through_copies(block: &mut Block) {
         }
     }
     block.exit.registers_mut().into_iter().for_each(|register| forward(&copies, register));
+    copies
 }
 
 fn solve(function: &Function, manifest: &Manifest) -> Vec<Option<Known>> {

@@ -4,7 +4,7 @@
 //! and then the input's position, the output's part and the mail, unless there is none of the three.
 
 use super::graph::{Kind, Label};
-use super::parts::{Cache, EMPTY, PartId, Parts, standing};
+use super::parts::{Cache, EMPTY, PartId, Parts, same, standing};
 use super::{Limit, Settings};
 use crate::Word;
 use crate::failure::Status;
@@ -82,13 +82,17 @@ impl<'p> Expander<'p> {
             }
         }
         start[..start.len() - bytes.len()].clone_into(&mut self.packed_globals);
-        bytes.clone_into(&mut self.rest);
-        self.machine.set_last_pid(count);
-        self.slots.iter().zip(1..).for_each(|(slot, pid)| self.machine.buffer.set_words(pid, slot.1));
-        self.reset_rest();
+        self.rest.clear();
+        if !bytes.is_empty() {
+            self.rest.extend(bytes);
+        }
+        self.reset();
     }
 
-    fn reset_rest(&mut self) {
+    /// Goes back to the state that was unpacked.
+    fn reset(&mut self) {
+        self.machine.set_last_pid(self.slots.len() as Pid);
+        self.slots.iter().zip(1..).for_each(|(slot, pid)| self.machine.buffer.set_words(pid, slot.1));
         let (machine, mut rest) = (&mut *self.machine, &self.rest[..]);
         machine.buffer.globals_mut().copy_from_slice(&self.globals);
         machine.output.iter_mut().for_each(String::clear);
@@ -101,13 +105,6 @@ impl<'p> Expander<'p> {
         }
     }
 
-    /// Goes back to the state that was unpacked.
-    fn reset(&mut self) {
-        self.machine.set_last_pid(self.slots.len() as Pid);
-        self.slots.iter().zip(1..).for_each(|(slot, pid)| self.machine.buffer.set_words(pid, slot.1));
-        self.reset_rest();
-    }
-
     fn pack(&mut self) -> &[u8] {
         let (machine, out) = (&*self.machine, &mut self.packed);
         out.clear();
@@ -115,11 +112,11 @@ impl<'p> Expander<'p> {
         for pid in 1..=machine.last_pid {
             let words = machine.buffer.words(pid);
             match self.slots.get(pid as usize - 1) {
-                Some(&(id, before)) if before == words => id.put(out),
+                Some(&(id, before)) if same(before, words) => id.put(out),
                 _ => self.cache.number(words, || standing_of(machine, pid)).put(out),
             }
         }
-        if machine.buffer.globals() == self.globals {
+        if same(machine.buffer.globals(), &self.globals) {
             out.extend(&self.packed_globals);
         } else {
             for run in machine.buffer.globals().chunk_by(|first, second| (*first, *second) == (0, 0)) {

@@ -94,10 +94,15 @@ impl<'p> Cache<'p> {
         }
         let hash = FxBuildHasher.hash_one(words);
         let cached = &mut self.by_hash[hash as usize % CACHED];
-        if cached.1 != words {
+        if !same(cached.1, words) {
             let id = self.parts.number(hash, words, standing);
             *cached = (id, self.parts.words(id));
         }
         cached.0
     }
+}
+
+/// Faster than `==` on slices this short, which are often empty or have just been written word by word.
+pub fn same(first: &[Word], second: &[Word]) -> bool {
+    first.len() == second.len() && first.iter().zip(second).all(|(first, second)| first == second)
 }

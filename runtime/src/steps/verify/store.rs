@@ -76,14 +76,19 @@ impl Store {
         if 5 * (self.len() + more) < 4 * self.table.len() {
             return;
         }
+        // Entries lie in the order of their hashes, so the new table fills from its end as the old one is given back.
         let grown = vec![0; (self.len() + more + 512) * 2];
-        for entry in std::mem::replace(&mut self.table, grown).into_iter().filter(|&entry| entry != 0) {
-            let home = self.home((entry >> 32) as u32);
-            let free = (home..self.table.len())
-                .chain(0..home)
-                .find(|&at| self.table[at] == 0)
-                .expect("the table is half empty");
-            self.table[free] = entry;
+        let mut old = std::mem::replace(&mut self.table, grown);
+        while !old.is_empty() {
+            for entry in old.drain(old.len().saturating_sub(1 << 20)..).filter(|&entry| entry != 0) {
+                let home = self.home((entry >> 32) as u32);
+                let free = (home..self.table.len())
+                    .chain(0..home)
+                    .find(|&at| self.table[at] == 0)
+                    .expect("the table is half empty");
+                self.table[free] = entry;
+            }
+            old.shrink_to_fit();
         }
     }
 
