@@ -348,6 +348,14 @@ impl Expr {
         Expr { ty: place.ty, span: place.span, kind: ExprKind::Load(place) }
     }
 
+    pub fn is_literal(&self) -> bool {
+        match &self.kind {
+            ExprKind::Parts(parts) => parts.iter().all(Expr::is_literal),
+            ExprKind::Fill(each) => each.is_literal(),
+            kind => matches!(kind, ExprKind::Constant(_) | ExprKind::Text(_)),
+        }
+    }
+
     pub fn value(&self) -> Option<Word> {
         if let ExprKind::Constant(value) = self.kind { Some(value) } else { None }
     }

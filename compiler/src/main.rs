@@ -1,5 +1,3 @@
-use std::process::ExitCode;
-
-fn main() -> ExitCode {
-    cobegin::pipeline::with_deep_stack(|| cobegin::commands::main(std::env::args_os().collect())).into()
+fn main() -> std::process::ExitCode {
+    cobegin::commands::main()
 }

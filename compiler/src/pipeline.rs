@@ -11,7 +11,7 @@ use crate::source::Sources;
 use crate::{codegen, ir, lower, optimise};
 
 /// The passes recurse as deep as the limits on a source allow.
-const STACK_BYTES: usize = 512 << 20;
+const STACK_BYTES: usize = 128 << 20;
 
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {

@@ -15,8 +15,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let text = text.trim_end_matches(['\u{1a}', '\0']);
-    if text.chars().any(|it| it < ' ' && !it.is_whitespace()) {
-        return Err("it is a binary file, not text in UTF-8, UTF-16 or Windows-1252".into());
+    if let Some((at, control)) = text.char_indices().find(|(_, it)| *it < ' ' && !it.is_whitespace()) {
+        let line = 1 + text[..at].matches('\n').count();
+        return Err(format!(
+            "it is a binary file or damaged text: line {line} holds the control character {}",
+            control as u8
+        ));
     }
     if malformed {
         return Err(format!("it starts as {} but holds bytes that are not", encoding.name()));

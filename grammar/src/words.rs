@@ -145,6 +145,14 @@ fn phrase(before: Option<&Token>, tokens: &[Token], code: &str) -> Option<(Kind,
         [no, hyphen, op, ..] if hyphen.kind == Minus && no.is_word(&["no"]) && op.is_word(&["op", "operacion"]) => {
             Some((Null, "no-op".into(), 3))
         }
+        [non, hyphen, critical, section, ..]
+            if hyphen.kind == Minus
+                && non.is_word(&["non"])
+                && critical.is_word(&["critical"])
+                && section.is_word(&["section"]) =>
+        {
+            Some((Word, "remainder_section".into(), 4))
+        }
         [open, notify, hyphen, all, close, ..]
             if (open.kind, hyphen.kind, close.kind) == (LeftParen, Minus, RightParen)
                 && notify.is_word(&["notify"])
@@ -171,6 +179,8 @@ pub fn section_named(phrase: &str) -> Option<&'static str> {
         "seccion critica" | "sc" | "critical section" | "cs" | "region critica" => Some("critical_section"),
         "seccion residual"
         | "resto de sentencias"
+        | "resto sentencias"
+        | "resto de las sentencias"
         | "resto"
         | "rs"
         | "remainder"

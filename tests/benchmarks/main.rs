@@ -6,7 +6,9 @@ mod measure;
 
 use measure::{Bench, Usage};
 
-const GROUPS: [(&str, fn(&Bench)); 6] = [
+type Group = (&'static str, fn(&Bench));
+
+const GROUPS: [Group; 6] = [
     ("unshared", unshared),
     ("threads", threads),
     ("race", race),
@@ -46,7 +48,7 @@ fn seconds(usages: &[Usage; 2]) -> [f64; 2] {
 
 /// Twins must print the same.
 fn twins(bench: &Bench, ours: &str, theirs: &str) -> [f64; 2] {
-    let usages = bench.side_by_side([ours, theirs], 7);
+    let usages = bench.side_by_side([ours, theirs], 9);
     assert_eq!(usages[0].output, usages[1].output, "{ours} and {theirs} disagree");
     seconds(&usages)
 }

@@ -26,7 +26,6 @@ impl Bench {
     }
 
     /// In `script`, `$HERE` is this folder and `$EXAMPLES` the examples. It must succeed.
-    #[expect(clippy::zombie_processes, reason = "`wait4` waits for it, and also gives its memory")]
     pub fn run(&self, script: &str) -> Usage {
         let path = format!("{}:{}", self.folder.path().display(), std::env::var("PATH").unwrap());
         let began = Instant::now();
@@ -38,6 +37,7 @@ impl Bench {
         ]);
         let (mut child, mut output, mut status) = (command.stdout(Stdio::piped()).spawn().unwrap(), String::new(), 0);
         child.stdout.take().unwrap().read_to_string(&mut output).unwrap();
+        // Unlike `Child::wait`, this also gives the memory.
         // SAFETY: the child has not been waited for, and all zeros is a `rusage`.
         let usage = unsafe {
             let mut usage: libc::rusage = std::mem::zeroed();
@@ -48,15 +48,12 @@ impl Bench {
         Usage { seconds: began.elapsed().as_secs_f64(), bytes: 1024.0 * usage.ru_maxrss as f64, output }
     }
 
-    /// The two take turns, and each gives its run of median time.
+    /// The two take turns, and each gives its fastest run, which other work on the machine disturbed least.
     pub fn side_by_side(&self, scripts: [&str; 2], rounds: usize) -> [Usage; 2] {
         let mut all = [Vec::new(), Vec::new()];
         for _ in 0..rounds {
             all.iter_mut().zip(scripts).for_each(|(usages, script)| usages.push(self.run(script)));
         }
-        all.map(|mut usages| {
-            usages.sort_by(|first, second| first.seconds.total_cmp(&second.seconds));
-            usages.swap_remove(rounds / 2)
-        })
+        all.map(|usages| usages.into_iter().min_by(|first, second| first.seconds.total_cmp(&second.seconds)).unwrap())
     }
 }

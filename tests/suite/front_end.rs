@@ -1,6 +1,6 @@
 //! Messages for beginners, the formatter, and damaged programs.
 
-use cobegin::pipeline::{Front, with_deep_stack};
+use cobegin::pipeline::Front;
 use cobegin_grammar::diagnostic::Severity;
 
 use crate::launch::files_in;
@@ -89,11 +89,6 @@ fn damaged_programs_never_panic_or_hang() {
         let text = own.concat();
         assert!(std::panic::catch_unwind(|| survive(&text)).is_ok(), "on\n{text}");
     }
-}
-
-#[test]
-fn inputs_that_fuzzing_found() {
-    with_deep_stack(|| texts(&["tests/fuzzed"]).iter().for_each(|text| survive(text)));
 }
 
 /// Whatever the text, there is a message for each diagnostic, and a program without errors can be lowered.

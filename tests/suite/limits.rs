@@ -36,6 +36,11 @@ fn depths() {
         "more than 1000 declarations",
     );
     refused(
+        String::from_iter((0..12).map(|n| format!("const c{n} = c{}{};\n", n + 1, "+1".repeat(1900))))
+            + "const c12 = 1;",
+        "each need the next",
+    );
+    refused(
         String::from_iter((1..5000).map(|n| format!("type t{n} = array[1..1] of t{};\n", n - 1)))
             + "type t0 = integer; var v : t4999; begin v := v end.",
         "nested more than 200",

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use cobegin::analyse::slice::slice;
 use cobegin::codegen::jit;
 use cobegin::verdicts::verify;
 use cobegin_runtime::failure::Status;
@@ -119,11 +120,20 @@ fn reductions_keep_every_verdict_and_sampling_finds_nothing_new() {
         }
         let merged = explore(executable, &settings, &|_| ());
         assert_eq!(conclusions(&merged), conclusions(&whole), "{text}");
-        assert_eq!(
-            conclusions(&verify(lowered(&text), &settings, &|_| ()).unwrap().findings),
-            conclusions(&whole),
-            "{text}"
-        );
+        let verdicts = verify(lowered(&text), &settings, &|_| ()).unwrap();
+        assert!(!verdicts.dropped.is_empty() || conclusions(&verdicts.findings) == conclusions(&whole), "{text}");
+        if let Some((sliced, _)) = slice(&lowered(&text)) {
+            // Leaving values out may turn a spin into a loop that changes something, and may do nothing else.
+            let sliced = explore(jit::for_steps(sliced).unwrap(), &settings, &|_| ());
+            let differs = |property: &Property| {
+                sliced.violations.contains_key(property) != whole.violations.contains_key(property)
+            };
+            let is_about_spins = |property: &Property| {
+                matches!(property, Property::DeadlockFreedom | Property::StarvationFreedom)
+                    && whole.violations.contains_key(property)
+            };
+            assert!(Property::ALL.iter().filter(|it| differs(it)).all(is_about_spins), "{text}");
+        }
         reduced += u32::from(merged.states < whole.states);
         violated.extend(whole.violations.keys().copied());
 

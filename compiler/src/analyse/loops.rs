@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::flow::{Liveness, predecessors};
 use super::traits::{Summary, Traits};
-use crate::ir::{BlockId, Exit, Function, Instruction, Program, Register, Turn};
+use crate::ir::{BlockId, Exit, Function, Instruction, Manner, Operand, Program, Register, Turn};
 
 pub struct Loop {
     /// The block that ends in its `Turn`.
@@ -66,15 +66,15 @@ pub fn classify(program: &mut Program) {
             let counted = found.turn.counted;
             let endless = !counted && found.ways_out(function).is_empty();
             let keeps_registers = !counted && found.carried.is_empty();
-            let pure = keeps_registers && !traits.any(Traits::STORES | Traits::ACTS);
+            let polling = keeps_registers && !traits.any(Traits::COMPUTES | Traits::ACTS);
             let indivisible = function.indivisible || function.blocks[found.latch].region.is_some();
             let turn = Turn {
                 endless,
                 lap: traits.any(Traits::SECTION),
-                polling: keeps_registers && !traits.any(Traits::COMPUTES | Traits::ACTS),
+                polling,
                 idles: (endless || keeps_registers && !traits.any(Traits::STORES)) && !indivisible,
                 listening: traits.any(Traits::SHARED | Traits::POLLS | Traits::ACTS) && !indivisible,
-                spin: pure && !endless && !traits.any(Traits::POLLS),
+                spin: polling && !endless && !traits.any(Traits::POLLS | Traits::UNBRACKETED),
                 ..found.turn
             };
             let instructions = &mut program.functions[id].blocks[found.latch].instructions;
@@ -84,8 +84,17 @@ pub fn classify(program: &mut Program) {
     }
 }
 
-/// For threads: a process tells the runtime when it stops spinning.
+/// For threads: a process tells the runtime when it leaves a spin, and when a test-and-set or its like changes a value.
 pub fn mark_spin_exits(function: &mut Function) {
+    let before = function.new_register(false);
+    function.rewrite(|instruction, out| {
+        if let Instruction::Store { access, value: value @ Operand::Constant(_) } = instruction
+            && access.manner == Manner::Atomic
+        {
+            out.extend([Instruction::Load { to: before, access }, Instruction::Changed(before.into(), value)]);
+        }
+        out.push(instruction);
+    });
     let spins = loops(function).into_iter().filter(|found| found.turn.spin);
     for (from, to) in spins.flat_map(|found| found.ways_out(function)).collect::<BTreeSet<_>>() {
         let between = function.new_block(function.blocks[to].region);

@@ -32,6 +32,9 @@ impl Traits {
     /// Starts or joins a process.
     pub const FAMILY: Traits = Traits(1024);
 
+    /// Stores outside `< >`.
+    pub const UNBRACKETED: Traits = Traits(2048);
+
     pub fn any(self, of: Traits) -> bool {
         self.0 & of.0 != 0
     }
@@ -114,8 +117,10 @@ impl Summary {
         });
         access
             | match instruction {
-                Instruction::Store { value, .. } if touched.is_some_and(|root| root.declared) => {
-                    Traits::STORES | Traits::COMPUTES.when(matches!(value, Operand::Register(_)))
+                Instruction::Store { access, value } if touched.is_some_and(|root| root.declared) => {
+                    Traits::STORES
+                        | Traits::UNBRACKETED.when(access.manner != Manner::Atomic)
+                        | Traits::COMPUTES.when(matches!(value, Operand::Register(_)))
                 }
                 Instruction::Call { function, .. } => self.functions[*function],
                 Instruction::Runtime { routine, .. } => Traits::of_routine(*routine),

@@ -148,7 +148,7 @@ impl<'a> Checker<'a> {
             return meaning.clone();
         }
         let (name, source, position) = (entity.name.clone(), entity.source, entity.position.clone());
-        if entity.resolving || self.resolving >= LONGEST_CHAIN {
+        if entity.resolving || self.resolving >= LONGEST_CHAIN || self.depth > LONGEST_CHAIN * 10 {
             let error = match entity.resolving {
                 true => {
                     Diagnostic::error("cyclic", name.span, format!("`{}` is defined in terms of itself", name.text))
@@ -156,7 +156,7 @@ impl<'a> Checker<'a> {
                 false => Diagnostic::error(
                     "limit",
                     name.span,
-                    format!("more than {LONGEST_CHAIN} declarations each need the next"),
+                    format!("more than {LONGEST_CHAIN} declarations, or fewer long ones, each need the next"),
                 ),
             };
             self.at(position, |this| this.report(error));
@@ -277,6 +277,8 @@ impl<'a> Checker<'a> {
     pub(super) fn initialisers(&mut self) -> Block {
         let entities = self.scopes[self.here.scope].entities.clone();
         let mut block: Block = entities.iter().filter_map(|&id| self.initialiser(id)).collect();
+        // Constant values go first, so that another initialiser can use them whatever the order of the declarations.
+        block.sort_by_key(|it| !matches!(&it.kind, StatementKind::Initialise(_, value) if value.is_literal()));
         for id in entities {
             let Some(Meaning::Variable(variable)) = self.entities[id].meaning else { continue };
             let place = self.whole(variable, self.entities[id].name.span);

@@ -15,6 +15,13 @@ use crate::hir::{Expr, ExprKind};
 impl<'a> Checker<'a> {
     /// `wanted` is only a hint, which decides what `/`, an array value and an undefined function mean.
     pub(super) fn expression(&mut self, written: &'a ast::Expr, wanted: Option<TypeId>) -> Expr {
+        self.depth += 1;
+        let value = self.expression_within(written, wanted);
+        self.depth -= 1;
+        value
+    }
+
+    fn expression_within(&mut self, written: &'a ast::Expr, wanted: Option<TypeId>) -> Expr {
         let span = written.span;
         match &written.kind {
             Syntax::Integer(digits) => self.integer(digits, span),

@@ -106,6 +106,8 @@ struct Checker<'a> {
     entities: Vec<Entity<'a>>,
     /// How many declarations are being resolved, each for the one before.
     resolving: usize,
+    /// How many expressions are being checked, each for the one before.
+    depth: usize,
     /// The words in declarations that have syntax errors, which are not reported again as unknown.
     excused: FxHashSet<String>,
     queue: VecDeque<routines::Unchecked<'a>>,
@@ -149,6 +151,7 @@ impl<'a> Checker<'a> {
             scopes: vec![Scope::default()],
             entities: Vec::new(),
             resolving: 0,
+            depth: 0,
             excused: FxHashSet::default(),
             queue: VecDeque::new(),
             here: Position::default(),

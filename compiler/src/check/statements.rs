@@ -9,7 +9,9 @@ use super::effects::{Summary, Usage};
 use super::expressions::operation;
 use super::scope::{Meaning, Source, Wanted};
 use super::{Checker, Position};
-use crate::hir::{Block, Counter, Expr, Home, Place, Statement, StatementKind, any_statement};
+use crate::hir::{
+    Block, Counter, Expr, Home, Place, RoutineId, Statement, StatementKind, Variable, VariableId, any_statement,
+};
 
 impl<'a> Checker<'a> {
     pub(super) fn statements(&mut self, statements: &'a [ast::Statement]) -> Block {
@@ -116,13 +118,24 @@ impl<'a> Checker<'a> {
             self.at(position, |this| (this.counter(range, false), this.region(|this| this.loop_body(body))));
         let variable = counter.variable.variable;
         counter.disturbed = summary.uses.iter().any(|it| it.0 == variable && it.1 != Usage::Read)
-            || !summary.calls.is_empty() && !self.variable(variable).private;
+            || summary.calls.iter().any(|call| self.can_reach(call.0, variable));
         let starts = |group| {
             any_statement(&body, &mut |it| matches!(it, StatementKind::Start { group: own, .. } if *own == group))
         };
         let join = starting.filter(|&(group, deferred)| !deferred && starts(group));
         block.push(Statement { kind: StatementKind::For(Box::new(counter), body), span });
         block.extend(join.map(|(group, _)| Statement { kind: StatementKind::Join(group), span }));
+    }
+
+    /// Whether a routine is declared where it could name a variable.
+    fn can_reach(&self, routine: RoutineId, variable: VariableId) -> bool {
+        match &self.out.program.variables[variable] {
+            Variable { private: true, .. } => false,
+            Variable { home: Home::Local(owner), .. } => {
+                self.effects.enclosing(routine).skip(1).any(|outer| outer == *owner)
+            }
+            _ => true,
+        }
     }
 
     /// Declares the variable in the current scope, unless the program declares it and it may be that one.

@@ -77,7 +77,16 @@ impl Translator<'_> {
                 return self.builder.ins().sdiv(x, y);
             }
         };
-        self.fail_if(overflows, FaultKind::Overflow, site, values);
+        self.aside(overflows, |this, _| {
+            // Working the left operand out again lets the result take its register.
+            let x = match operator {
+                Operator::Add => this.builder.ins().isub(result, y),
+                Operator::Subtract => this.builder.ins().iadd(result, y),
+                _ => x,
+            };
+            let sign = this.word(values[2]);
+            this.fail_with(FaultKind::Overflow, site, [x, y, sign]);
+        });
         result
     }
 

@@ -8,6 +8,7 @@ pub mod object;
 mod steps;
 mod threads;
 mod translate;
+mod variables;
 
 use cobegin_runtime::Word;
 use cobegin_runtime::routines::Routine;

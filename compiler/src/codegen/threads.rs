@@ -9,7 +9,7 @@ use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, MemFlagsData, Value};
 
 use super::translate::Translator;
-use crate::ir::{Access, Instruction, Manner, Operand, Register, Sharing, Turn};
+use crate::ir::{Access, Instruction, Manner, Operand, Operation, Operator, Register, Sharing, Turn};
 
 /// A loop that may be waiting offers its core once in this many turns, which is a power of two.
 const TURNS_PER_PAUSE: Word = 64;
@@ -36,12 +36,18 @@ impl Translator<'_> {
                 self.unlock(!matches!(opener, Some(Instruction::Begin { manner: Manner::Watching, .. })));
             }
             Instruction::Turn(turn) => self.turn_on_threads(turn),
-            Instruction::EndSpin => {
-                let spins = self.field(offset_of!(Context, spins));
-                self.rarely(spins, |this| _ = this.runtime(Routine::StopSpinning, 0, &[]));
+            Instruction::EndSpin => self.end_spin(),
+            &Instruction::Changed(before, after) => {
+                let differs = self.test(Operation::Integer(Operator::NotEqual), before, after);
+                self.rarely(differs, Self::end_spin);
             }
             _ => {}
         }
+    }
+
+    fn end_spin(&mut self) {
+        let spins = self.field(offset_of!(Context, spins));
+        self.rarely(spins, |this| _ = this.runtime(Routine::StopSpinning, 0, &[]));
     }
 
     fn unlock(&mut self, wrote: bool) {

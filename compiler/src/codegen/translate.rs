@@ -42,7 +42,7 @@ pub struct Translator<'a> {
     pub resumptions: Vec<clif::Block>,
     /// Counts the turns of loops that may be waiting, on threads.
     pub turns: Variable,
-    registers: Vec<Variable>,
+    registers: Vec<Option<Variable>>,
     slots: Vec<Option<clif::StackSlot>>,
     imported: FxHashMap<FuncId, FuncRef>,
 }
@@ -72,11 +72,7 @@ pub(super) fn translate(
         at: (0, 0),
         resumptions: Vec::new(),
         turns: builder.declare_var(I64),
-        registers: function
-            .registers
-            .iter()
-            .map(|register| builder.declare_var(if register.real { F64 } else { I64 }))
-            .collect(),
+        registers: super::variables::assign(function, &mut builder),
         slots: vec![None; function.slots.len()],
         imported: FxHashMap::default(),
         builder,
@@ -178,10 +174,14 @@ impl Translator<'_> {
         self.builder.ins().iconst(I64, value)
     }
 
+    fn variable(&self, register: Register) -> Variable {
+        self.registers[register].expect("every register that the function names has one")
+    }
+
     /// As an integer or a real, whichever it is kept as.
     pub fn value(&mut self, operand: Operand) -> Value {
         match operand {
-            Operand::Register(register) => self.builder.use_var(self.registers[register]),
+            Operand::Register(register) => self.builder.use_var(self.variable(register)),
             Operand::Constant(value) => self.constant(value),
         }
     }
@@ -209,7 +209,7 @@ impl Translator<'_> {
 
     pub fn set(&mut self, register: Register, value: Value) {
         let value = self.cast(value, if self.function.registers[register].real { F64 } else { I64 });
-        self.builder.def_var(self.registers[register], value);
+        self.builder.def_var(self.variable(register), value);
     }
 
     pub fn compare_with(&mut self, condition: IntCC, value: Value, constant: Word) -> Value {
@@ -335,9 +335,15 @@ impl Translator<'_> {
         self.aside(condition, |this, _| this.fail(fault, site, values));
     }
 
-    fn fail(&mut self, fault: FaultKind, site: SiteId, [first, second, third]: [Operand; 3]) {
+    fn fail(&mut self, fault: FaultKind, site: SiteId, values: [Operand; 3]) {
+        let values = values.map(|value| self.word(value));
+        self.fail_with(fault, site, values);
+    }
+
+    pub fn fail_with(&mut self, fault: FaultKind, site: SiteId, [first, second, third]: [Value; 3]) {
         self.builder.current_block().into_iter().for_each(|block| self.builder.set_cold_block(block));
-        self.runtime(Routine::Fail, site, &[(fault as Word).into(), first, second, third]);
+        let kind = self.constant(fault as Word);
+        self.runtime_with(Routine::Fail, site, &[kind, first, second, third], &[]);
         match self.unit.engine {
             // The runtime leaves the process's stack for good.
             Engine::Threads { .. } => _ = self.builder.ins().trap(TrapCode::unwrap_user(1)),

@@ -43,7 +43,11 @@ impl From<String> for Stop {
 
 type Status = Result<u8, Stop>;
 
-pub fn main(mut arguments: Vec<OsString>) -> u8 {
+pub fn main() -> std::process::ExitCode {
+    crate::pipeline::with_deep_stack(|| obey(std::env::args_os().collect())).into()
+}
+
+fn obey(mut arguments: Vec<OsString>) -> u8 {
     // `--color` may stand alone before a file, so clap takes its value only after `=`.
     if let Some(at) = arguments
         .windows(2)

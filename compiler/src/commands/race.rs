@@ -17,8 +17,9 @@ use crate::report::race::{Histogram, Outcome};
 use crate::report::tokens::Tokens;
 use crate::{ir, pipeline};
 
-/// The steps of a run on threads that is not expected to end.
-const ENDLESS_STEPS: u64 = 500;
+/// The steps of a run on threads that is not expected to end: the most, unless that takes over [`ENDLESS_TIME`].
+const ENDLESS_STEPS: std::ops::RangeInclusive<u64> = 60..=500;
+const ENDLESS_TIME: std::time::Duration = std::time::Duration::from_millis(3);
 /// The outcomes of this many bars can be opened in the web page.
 const TRACED: usize = 12;
 
@@ -89,8 +90,9 @@ fn on_threads(
     let executable = pipeline::on_threads(program, true)?;
     let (threads, manifest) = (Threads::new(executable), executable.manifest);
     let (mut tally, mut runs) = (Tally::<Option<(Failure, Key)>>::default(), 0);
+    let mut small = *ENDLESS_STEPS.end();
     while runs < given.runs && !interrupt::requested() {
-        let limits = Some(allowance.limits(ENDLESS_STEPS));
+        let limits = Some(allowance.limits(small));
         let report = threads.run(Options {
             seed: Random::new(seed, runs).bits(),
             yields: true,
@@ -110,6 +112,10 @@ fn on_threads(
             _ => (Key::of(RunStatus::Cut), None),
         };
         allowance.note(key.status, report.used);
+        if key.status == RunStatus::Cut {
+            small = if report.elapsed > ENDLESS_TIME { small * 19 / 20 } else { small * 21 / 20 }
+                .clamp(*ENDLESS_STEPS.start(), *ENDLESS_STEPS.end());
+        }
         tally.add(&key, Entry { count: 1, first: runs, example }, |_, _| false);
         runs += 1;
         bar.set_position(runs);
@@ -129,6 +135,6 @@ fn on_threads(
         tally.into_entries().into_iter().map(outcome).collect(),
         others,
         None,
-        allowance.limits(ENDLESS_STEPS).steps,
+        allowance.limits(small).steps,
     ))
 }

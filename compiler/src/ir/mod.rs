@@ -236,7 +236,7 @@ pub struct Turn {
     pub idles: bool,
     /// The loop depends on other processes.
     pub listening: bool,
-    /// A loop of nothing but reads, which the threads engine can prove stuck.
+    /// A loop of nothing but reads and test-and-sets, which the threads engine can prove stuck.
     pub spin: bool,
 }
 

@@ -9,7 +9,7 @@ use cobegin_runtime::types::{INTEGER, REAL, TypeId};
 use super::builder::Builder;
 use super::values::Target;
 use crate::hir::{self, Expr, ExprKind};
-use crate::ir::{BlockId, Exit, Instruction, Manner, Operand, Operation, Operator, Register};
+use crate::ir::{Action, BlockId, Exit, Instruction, Manner, Operand, Operation, Operator, Register};
 
 const ZERO: Operand = Operand::Constant(0);
 
@@ -147,7 +147,8 @@ impl Builder<'_, '_> {
             return self.asked(Routine::Random, value, &[low.into(), high.into()]);
         }
         let counter = Target { location: self.variable(call.counter), ty: INTEGER, span: value.span, initial: false };
-        self.indivisibly(value.span, Manner::Atomic, |this| {
+        let site = self.site(value.span, INTEGER);
+        self.region(site, Manner::Atomic, Some((Action::Count, Some(call.counter))), |this| {
             let before = this.load(counter);
             let next = this.exact(before, Operator::Add, 1 as Word);
             this.store(counter, next.into());

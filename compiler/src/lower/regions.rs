@@ -28,7 +28,7 @@ impl Builder<'_, '_> {
         self.region(site, manner, Some((step, None)), action)
     }
 
-    fn region<T>(
+    pub fn region<T>(
         &mut self,
         site: SiteId,
         manner: Manner,

@@ -38,18 +38,21 @@ pub fn mark_templates(mut tokens: Vec<Token>) -> Vec<Token> {
     let labels: HashSet<Rc<str>> = jumps.map(|pair| pair[1].text.clone()).collect();
     let (mut depth, mut margin) = (0_u32, u32::MAX);
     for at in 0..tokens.len().saturating_sub(2) {
-        let (token, next) = (&tokens[at], tokens[at + 2].kind);
+        let token = &tokens[at];
+        let is_header = matches!(tokens[at + 1].kind, Colon | DoubleColon)
+            && matches!(tokens[at + 2].kind, Repeat | Var | While | Loop | Begin);
         match token.kind {
             Begin | Repeat | Cobegin | Case | Record | Select => depth += 1,
             End | Until | Forever | Coend | EndSelect => depth = depth.saturating_sub(1),
             Process | Procedure | Function => (depth, margin) = (0, token.indent),
-            Word if depth == 0 && token.starts_line() && token.column <= margin && !labels.contains(&token.text) => {
-                if matches!(tokens[at + 1].kind, Colon | DoubleColon)
-                    && matches!(next, Repeat | Var | While | Loop | Begin)
-                {
-                    margin = token.column;
-                    tokens[at].kind = Template;
-                }
+            Word if depth == 0
+                && token.starts_line()
+                && token.column <= margin
+                && !labels.contains(&token.text)
+                && is_header =>
+            {
+                margin = token.column;
+                tokens[at].kind = Template;
             }
             _ => {}
         }

@@ -85,6 +85,8 @@ pub enum Action {
     Write,
     Atomic,
     Await,
+    /// A call of an undefined function that counts.
+    Count,
     /// An assertion or an invariant.
     Check,
     Runtime(Routine),

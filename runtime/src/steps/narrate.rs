@@ -99,6 +99,7 @@ fn own_action(machine: &Machine, pid: Pid, point: &Point, printed: &str) -> Stri
                 (false, writes) => format!("< reads {reads}; {writes} >"),
             }
         }
+        Action::Count => accesses(true).next().map_or(source, |(name, value)| format!("{name} gives {value}")),
         Action::Check => format!("checks {source}"),
         Action::Runtime(routine) => runtime_action(machine, pid, routine, point.site, printed),
         Action::Idle | Action::None => "goes round its loop".into(),

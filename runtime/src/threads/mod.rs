@@ -1,6 +1,7 @@
 //! The threads engine: one OS thread for each process, with one lock and parking around the [rules](crate::rules).
 
 mod console;
+mod courtesy;
 mod fiber;
 mod kernel;
 mod parking;
@@ -23,10 +24,10 @@ use crate::{Word, interrupt};
 
 /// What `parking` is built on. Its model test supplies loom's versions instead.
 mod primitives {
+    pub use super::courtesy::offer_core as yield_now;
     pub use std::hint::spin_loop;
     pub use std::sync::atomic::{AtomicBool, AtomicU32};
     pub use std::sync::{Condvar, Mutex};
-    pub use std::thread::yield_now;
 }
 
 /// The code of one kind of process. It takes the process and a pointer to its arguments.

@@ -78,7 +78,7 @@ impl Worker {
             match job {
                 Some(Job::Run(launch)) => launch.run_on(&self),
                 Some(Job::Retire) => return,
-                None => self.parker.wait(0, IDLE_YIELDS),
+                None => self.parker.wait(0, super::courtesy::offers(IDLE_YIELDS)),
             }
         }
     }

@@ -9,7 +9,7 @@ use super::kernel::{Kernel, Seat};
 use super::pool::{Job, Worker};
 use super::spinning::Spinner;
 use super::yields::Yields;
-use super::{Ending, Run, locked};
+use super::{Ending, Run, courtesy, locked};
 use crate::failure::{Failure, Fault, FaultKind};
 use crate::input::Request;
 use crate::manifest::SiteId;
@@ -56,32 +56,50 @@ pub struct Process {
 pub struct Launch(Box<Process>);
 
 pub fn start_main(run: &Arc<Run>) {
+    let room = Room::find(run, true);
     run.kernel.acquire();
     // SAFETY: the lock is held.
     let kernel = unsafe { &mut *run.kernel.value() };
     let pid = kernel.allocate().expect("the first process has room");
     kernel.task_mut(pid).state = State::Ready;
-    let job = seat(run, kernel, pid, Vec::new(), true);
-    if job.is_err() {
+    let job = room.map(|room| seat(run, kernel, pid, Vec::new(), room));
+    if job.is_none() {
         let failure = Failure::of_fault(kernel, pid, &Fault::new(FaultKind::NoThread, 0, &[]));
         run.end(kernel, Ending::Failed(failure));
     }
     run.kernel.release();
-    if let Ok(Some((worker, launch))) = job {
+    if let Some((worker, launch)) = job.flatten() {
         worker.assign(Job::Run(launch));
     }
 }
 
-/// Finds a new process a stack, and a thread if it needs one, which the caller then assigns it to.
+/// A stack for a new process, and a thread if it needs one. Making them is slow, so it is done outside the lock.
+struct Room {
+    stack: Stack,
+    worker: Option<Arc<Worker>>,
+}
+
+impl Room {
+    fn find(run: &Run, first: bool) -> Option<Room> {
+        let stack = run.pool.stack()?;
+        Some(Room { stack, worker: if first || !run.options.sequential { Some(run.pool.worker()?) } else { None } })
+    }
+
+    fn give_back(self, run: &Run) {
+        run.pool.return_stack(self.stack);
+        self.worker.into_iter().for_each(|worker| run.pool.return_worker(worker));
+    }
+}
+
+/// Gives the thread to which the caller must then assign the process, if it has one.
 fn seat(
     run: &Arc<Run>,
     kernel: &mut Kernel,
     pid: Pid,
     arguments: Vec<Word>,
-    first: bool,
-) -> Result<Option<(Arc<Worker>, Launch)>, ()> {
-    let mut stack = run.pool.stack().ok_or(())?;
-    let worker = if first || !run.options.sequential { Some(run.pool.worker().ok_or(())?) } else { None };
+    room: Room,
+) -> Option<(Arc<Worker>, Launch)> {
+    let Room { mut stack, worker } = room;
     let memory = run.globals.as_ptr() as Word;
     let launch = Launch(Box::new(Process {
         context: Context { memory, stack_limit: stack.limit(), fuel: FUEL, ..Context::default() },
@@ -107,10 +125,10 @@ fn seat(
     let Some(worker) = worker else {
         *kernel.seat(pid) = Seat::Shelf(Some(launch));
         kernel.ready.push_back(pid);
-        return Ok(None);
+        return None;
     };
     locked(&run.progress).processes += 1;
-    Ok(Some((worker, launch)))
+    Some((worker, launch))
 }
 
 /// The first frame on a process's own stack.
@@ -119,7 +137,8 @@ extern "C" fn begin(process: usize) -> ! {
     // SAFETY: `Launch::resume` passes its process, which nothing else touches while it runs. The entry was compiled
     // for this manifest, and `start` copied as many arguments as it takes.
     unsafe {
-        let entry = (&(*process).run).executable.entries[(*process).kind];
+        let Process { run, kind, .. } = &*process;
+        let entry = run.executable.entries[*kind];
         entry(process, (*process).arguments.as_mut_ptr());
         (*process).returned = true;
         (*process).abandon()
@@ -240,7 +259,7 @@ impl Process {
             match &self.worker {
                 Some(worker) => {
                     let has_core = self.run.census.running.load(Relaxed) < self.run.pool.cpus;
-                    worker.parker.wait(if has_core { BLOCKED_SPINS } else { 0 }, BLOCKED_YIELDS);
+                    worker.parker.wait(if has_core { BLOCKED_SPINS } else { 0 }, courtesy::offers(BLOCKED_YIELDS));
                 }
                 None => self.suspend(),
             }
@@ -255,7 +274,7 @@ impl Process {
     /// Lets other processes have the core, unless that would split a `< >`.
     fn give_way(&mut self) {
         if self.worker.is_some() {
-            std::thread::yield_now();
+            courtesy::offer_core();
         } else if self.depth == 0 {
             let pid = self.pid;
             self.locking(|_, kernel, _| kernel.ready.push_back(pid));
@@ -300,13 +319,16 @@ impl Engine for Process {
         let words = self.run.executable.manifest.processes[birth.kind as usize].argument_words;
         let arguments = self.memory().read(arguments, 8 * Word::from(words)).collect();
         let me = self.pid;
+        let room = Room::find(&self.run, false);
         let job = self.locking(|run, kernel, _| {
-            if run.over.load(Relaxed) {
-                return Ok(None);
-            }
-            let child = kernel.allocate().ok_or(FaultKind::TooManyProcesses)?;
+            let room = room.ok_or(FaultKind::NoThread)?;
+            // Once the run is over, the fault is ignored.
+            let Some(child) = (!run.over.load(Relaxed)).then(|| kernel.allocate()).flatten() else {
+                room.give_back(run);
+                return Err(FaultKind::TooManyProcesses);
+            };
             family::start(kernel, me, child, birth);
-            seat(run, kernel, child, arguments, false).map_err(|()| FaultKind::NoThread)
+            Ok(seat(run, kernel, child, arguments, room))
         });
         match job {
             Ok(Some((worker, launch))) => worker.assign(Job::Run(launch)),

@@ -1,6 +1,7 @@
 //! Notices when every process that can run is in a busy-wait that nothing can end.
 //!
-//! Only loops that the compiler proved to change nothing take part. An *epoch* lasts until any process starts, ends,
+//! Only loops that the compiler proved to change nothing take part, and a test-and-set that succeeds stops the
+//! spinning. An *epoch* lasts until any process starts, ends,
 //! blocks, wakes, or begins or stops spinning. If all who run are spinning, nothing is written during an epoch, so a
 //! loop that takes one whole turn within it will turn for ever.
 

@@ -6,11 +6,13 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::Run;
+use super::{Run, courtesy};
 use crate::random::Random;
 
 /// After this many steps of a run, delays thin out in proportion to its length.
 const DENSE_STEPS: u64 = 200;
+/// The same, on a crowded machine.
+const CROWDED_STEPS: u64 = 12;
 const CERTAIN: u64 = 1 << 20;
 
 pub struct Yields {
@@ -34,6 +36,13 @@ impl Yields {
         if self.random.up_to(CERTAIN - 1) * step.max(DENSE_STEPS) >= self.density * DENSE_STEPS {
             return;
         }
+        if courtesy::is_crowded() {
+            // Each delay is then a sleep, which is worth many yields.
+            if self.random.up_to(step.max(CROWDED_STEPS) - 1) < CROWDED_STEPS {
+                courtesy::offer_core();
+            }
+            return;
+        }
         if self.random.up_to(63) == 0 && step < DENSE_STEPS {
             return std::thread::sleep(Duration::from_micros(1 + self.random.up_to(50)));
         }
@@ -42,7 +51,7 @@ impl Yields {
             if run.steps.load(Relaxed) >= until || run.census.running.load(Relaxed) < 2 {
                 break;
             }
-            std::thread::yield_now();
+            courtesy::offer_core();
         }
     }
 
