@@ -1,13 +1,15 @@
-//! The runtime's lock and parker, in every interleaving and memory ordering that loom can produce.
+//! The runtime's lock and parker, under loom's interleavings and memory orderings, with up to three preemptions.
 
 #[path = "../../runtime/src/threads/parking.rs"]
 mod parking;
 
 mod primitives {
     pub use loom::hint::spin_loop;
-    pub use loom::sync::atomic::{AtomicBool, AtomicU32};
+    pub use loom::sync::atomic::AtomicU32;
     pub use loom::sync::{Condvar, Mutex};
     pub use loom::thread::yield_now;
+
+    pub const LOCK_SPINS: u32 = 1;
 }
 
 use std::sync::Arc;
@@ -27,14 +29,19 @@ fn add(lock: &Lock<Cell<u32>>, amount: u32) -> u32 {
     sum
 }
 
+fn model() -> loom::model::Builder {
+    let mut model = loom::model::Builder::new();
+    model.preemption_bound = Some(3);
+    model
+}
+
 #[test]
 fn the_lock_excludes() {
-    loom::model(|| {
+    model().check(|| {
         let lock = Arc::new(Lock::new(Cell::new(0)));
-        let own = lock.clone();
-        let other = thread::spawn(move || add(&own, 1));
-        add(&lock, 2);
-        other.join().unwrap();
+        let others = [lock.clone(), lock.clone()].map(|lock| thread::spawn(move || add(&lock, 1)));
+        add(&lock, 1);
+        others.into_iter().for_each(|other| _ = other.join().unwrap());
         assert_eq!(add(&lock, 0), 3);
     });
 }
@@ -43,9 +50,7 @@ fn the_lock_excludes() {
 #[test]
 fn no_wake_up_is_lost() {
     for (spins, yields) in [(0, 0), (1, 1)] {
-        let mut model = loom::model::Builder::new();
-        model.preemption_bound = Some(3);
-        model.check(move || {
+        model().check(move || {
             let shared = Arc::new((Lock::new(Cell::new(0)), Parker::new()));
             let own = shared.clone();
             let waker = thread::spawn(move || {

@@ -31,6 +31,8 @@ pub fn cpus() -> Option<Vec<usize>> {
         (libc::sched_getaffinity(0, size_of_val(&set), &raw mut set) == 0).then_some(())?;
         (0..libc::CPU_SETSIZE as usize).filter(|&cpu| libc::CPU_ISSET(cpu, &set)).collect()
     };
+    // The system does most of its own work on the lowest.
+    cpus.reverse();
     // Two hardware threads of one core are not two CPUs' worth, so each core's first comes first.
     let first_sibling = |cpu: usize| {
         let siblings =

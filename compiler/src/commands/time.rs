@@ -133,6 +133,7 @@ impl Bench<'_> {
             cpus: mode.count,
             seconds: Vec::new(),
             agrees: true,
+            has_processes: false,
         };
         let mut rows: Vec<Row> =
             subjects.iter().flat_map(|subject| self.modes.iter().map(move |mode| row(subject, mode))).collect();
@@ -176,6 +177,7 @@ impl Bench<'_> {
                         return Err(Stop::Message(NO_ANSWER, message));
                     }
                 }
+                row.has_processes |= report.started > 1;
                 let mut result = (report.output, Vec::new());
                 value::outcome_words(executable.manifest, &report.globals, &mut result.1);
                 match expected.get(subject) {

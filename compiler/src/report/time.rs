@@ -22,6 +22,8 @@ pub struct Row {
     pub cpus: usize,
     pub seconds: Vec<f64>,
     pub agrees: bool,
+    /// Whether the subject starts more than one process.
+    pub has_processes: bool,
 }
 
 impl Row {
@@ -174,6 +176,9 @@ impl Timings {
             }
             if first.median() < TOO_SMALL {
                 remarks.push(format!("The work of {} is too small to time: give it more to do.", first.title()));
+            } else if !first.has_processes {
+                remarks
+                    .push(format!("More CPUs cannot help {}, which starts fewer than two processes.", first.title()));
             } else if first.spread().0 <= last.spread().1 && last.spread().0 <= first.spread().1 {
                 remarks.push(format!(
                     "For {}, the difference between running {} and {} is within the noise.",
@@ -191,14 +196,13 @@ impl Timings {
     }
 }
 
-/// Compares the subjects of one size: each on one CPU, and on all where that helps it.
+/// Compares the subjects of one size: each on one CPU, and on all if it has processes to share out.
 fn ratios(rows: &[Row]) -> Option<String> {
-    const HELPS: f64 = 1.2;
     let groups: Vec<&[Row]> = rows.chunk_by(|_, next| !next.sequential).collect();
     let mut compared: Vec<&Row> = Vec::new();
     for group in Some(groups).filter(|groups| groups.len() > 1)? {
         let (one, all) = (group.iter().rfind(|row| row.cpus == 1)?, group.last()?);
-        compared.extend([one].into_iter().chain((one.median() > HELPS * all.median()).then_some(all)));
+        compared.extend([one].into_iter().chain((all.has_processes && all.cpus > 1).then_some(all)));
     }
     let fastest = compared.iter().map(|row| row.median()).fold(f64::MAX, f64::min);
     let names: Vec<String> = compared.iter().map(|row| format!("{} {}", row.subject, row.mode())).collect();

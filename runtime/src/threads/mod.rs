@@ -25,8 +25,11 @@ use crate::{Word, interrupt};
 /// What `parking` is built on. Its model test supplies loom's versions instead.
 mod primitives {
     pub use super::courtesy::offer_core as yield_now;
+
+    /// How often a thread looks at a held lock before it sleeps.
+    pub const LOCK_SPINS: u32 = 300;
     pub use std::hint::spin_loop;
-    pub use std::sync::atomic::{AtomicBool, AtomicU32};
+    pub use std::sync::atomic::AtomicU32;
     pub use std::sync::{Condvar, Mutex};
 }
 
@@ -84,6 +87,8 @@ pub struct Report {
     pub printed: bool,
     pub unreceived: Vec<String>,
     pub elapsed: Duration,
+    /// How many processes started while the clock ran, the first aside.
+    pub started: u64,
     /// What the run used of its limits.
     pub used: Limits,
 }
@@ -136,6 +141,7 @@ impl Threads {
             printed,
             unreceived: std::mem::take(&mut progress.unreceived),
             elapsed: progress.elapsed,
+            started: progress.started,
             used: Limits { steps: run.steps.load(Relaxed), fuel: run.fuel.load(Relaxed) },
         }
     }
@@ -171,6 +177,8 @@ struct Progress {
     processes: usize,
     clock: Instant,
     elapsed: Duration,
+    /// The processes started before the clock was, and in the end those started since.
+    started: u64,
     unreceived: Vec<String>,
 }
 
@@ -179,8 +187,14 @@ impl Run {
         let globals: Box<[AtomicI64]> = (0..executable.manifest.global_bytes / 8).map(|_| AtomicI64::new(0)).collect();
         let census = Arc::new(spinning::Census::default());
         let kernel = kernel::Kernel::new(executable.manifest, globals.as_ptr() as Word, &options, census.clone());
-        let progress =
-            Progress { ending: None, processes: 0, clock: Instant::now(), elapsed: Duration::ZERO, unreceived: vec![] };
+        let progress = Progress {
+            ending: None,
+            processes: 0,
+            clock: Instant::now(),
+            elapsed: Duration::ZERO,
+            started: 1,
+            unreceived: vec![],
+        };
         Arc::new(Run {
             executable,
             console: console::Console::new(&options),
@@ -204,6 +218,7 @@ impl Run {
         }
         let mut progress = locked(&self.progress);
         progress.elapsed = progress.clock.elapsed();
+        progress.started = kernel.started.saturating_sub(progress.started);
         progress.unreceived = crate::waits::unreceived(kernel);
         progress.ending = Some(ending);
         kernel.wake_everyone();

@@ -5,40 +5,52 @@ use std::cell::UnsafeCell;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 
-use super::primitives::{AtomicBool, AtomicU32, Condvar, Mutex, spin_loop, yield_now};
+use super::primitives::{AtomicU32, Condvar, LOCK_SPINS, Mutex, spin_loop, yield_now};
 
-/// A lock without a guard, since compiled code holds it from `<` to `>`.
+/// A lock without a guard, since compiled code holds it from `<` to `>`. Its three states are those of Drepper's
+/// "Futexes Are Tricky".
 pub struct Lock<T> {
-    held: AtomicBool,
+    state: AtomicU32,
+    mutex: Mutex<()>,
+    bell: Condvar,
     value: UnsafeCell<T>,
 }
 
 // SAFETY: the value is reached only by the thread that holds the lock.
 unsafe impl<T: Send> Sync for Lock<T> {}
 
+const FREE: u32 = 0;
+const HELD: u32 = 1;
+/// Held, and someone may be asleep.
+const WANTED: u32 = 2;
+
 impl<T> Lock<T> {
     pub fn new(value: T) -> Self {
-        Lock { held: AtomicBool::new(false), value: UnsafeCell::new(value) }
+        Lock { state: AtomicU32::new(FREE), mutex: Mutex::new(()), bell: Condvar::new(), value: UnsafeCell::new(value) }
     }
 
     pub fn acquire(&self) {
-        let mut turns = 0_u32;
-        while self.held.compare_exchange(false, true, SeqCst, Relaxed).is_err() {
-            while self.held.load(Relaxed) {
-                turns = turns.saturating_add(1);
-                match turns {
-                    ..100 => spin_loop(),
-                    100..2000 => yield_now(),
-                    // The holder sleeps or reads inside `< >`.
-                    _ => std::thread::sleep(std::time::Duration::from_micros(200)),
-                }
+        let take = || self.state.compare_exchange(FREE, HELD, SeqCst, Relaxed).is_ok();
+        if take() {
+            return;
+        }
+        for _ in 0..LOCK_SPINS {
+            spin_loop();
+            if self.state.load(Relaxed) == FREE && take() {
+                return;
             }
+        }
+        let mut guard = self.mutex.lock().unwrap_or_else(PoisonError::into_inner);
+        while self.state.swap(WANTED, SeqCst) != FREE {
+            guard = self.bell.wait(guard).unwrap_or_else(PoisonError::into_inner);
         }
     }
 
     /// Sequentially consistent, so that a shared read after `>` cannot pass a write inside it.
     pub fn release(&self) {
-        self.held.store(false, SeqCst);
+        if self.state.swap(FREE, SeqCst) == WANTED {
+            ring(&self.mutex, &self.bell);
+        }
     }
 
     /// May be dereferenced only between `acquire` and `release`.
@@ -82,9 +94,13 @@ impl Parker {
 
     pub fn notify(&self) {
         if self.state.swap(NOTIFIED, Release) == ASLEEP {
-            // Taking the mutex waits until the sleeper is really inside `wait`.
-            drop(self.mutex.lock());
-            self.bell.notify_one();
+            ring(&self.mutex, &self.bell);
         }
     }
+}
+
+/// Wakes one sleeper. Taking the mutex waits until it is really inside `wait`.
+fn ring(mutex: &Mutex<()>, bell: &Condvar) {
+    drop(mutex.lock());
+    bell.notify_one();
 }

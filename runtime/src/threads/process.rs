@@ -471,7 +471,9 @@ impl Engine for Process {
     }
 
     fn subject(&mut self) -> Word {
-        locked(&self.run.progress).clock = Instant::now();
+        let started = self.locking(|_, kernel, _| kernel.started);
+        let mut progress = locked(&self.run.progress);
+        (progress.clock, progress.started) = (Instant::now(), started);
         self.run.options.subject
     }
 }
