@@ -13,15 +13,13 @@ use super::{AT_FAULT, Console, FINE, Status, Stop, cli, load};
 use crate::analyse::loops::plainly_endless;
 use crate::codegen::jit;
 use crate::report::html;
-use crate::report::race::{Histogram, Outcome};
+use crate::report::race::{BARS, Histogram, Outcome};
 use crate::report::tokens::Tokens;
 use crate::{ir, pipeline};
 
 /// The steps of a run on threads that is not expected to end: the most, unless that takes over [`ENDLESS_TIME`].
 const ENDLESS_STEPS: std::ops::RangeInclusive<u64> = 60..=500;
 const ENDLESS_TIME: std::time::Duration = std::time::Duration::from_millis(3);
-/// The outcomes of this many bars can be opened in the web page.
-const TRACED: usize = 12;
 
 pub fn race(given: &cli::Race, console: &Console) -> Status {
     given.page.check(&given.program)?;
@@ -58,14 +56,14 @@ fn in_steps(
     let mut sampled = sample::sample(executable, &settings, &|done| bar.set_position(done));
     sampled.outcomes.sort_by_key(|(key, entry)| (!key.status.is_failure(), std::cmp::Reverse(entry.count)));
     let outcome = |(position, (key, entry)): (usize, (Key, Entry<_>))| {
-        let is_traced = key.status.is_failure() || given.page.html.is_some() && position < TRACED;
+        let is_traced = key.status.is_failure() || given.page.html.is_some() && position < BARS;
         let trace = is_traced.then(|| trace::replay(executable, &settings.input, &entry.example).ok()).flatten();
         let mut outcome = Outcome::of(executable.manifest, key, entry.count, entry.first);
         if let Some(trace) = trace.as_ref().filter(|_| outcome.status.is_failure()) {
             (outcome.variables, outcome.output, outcome.failure) =
                 (trace.variables.clone(), trace.output.clone(), trace.failure.clone());
         }
-        Outcome { schedule: Some(tokens.token(entry.example)), trace: trace.filter(|_| position < TRACED), ..outcome }
+        Outcome { schedule: Some(tokens.token(entry.example)), trace: trace.filter(|_| position < BARS), ..outcome }
     };
     let outcomes = sampled.outcomes.into_iter().enumerate().map(outcome).collect();
     Ok(Histogram::new(

@@ -16,7 +16,7 @@ use super::tokens::Tokens;
 use super::{trace, values};
 
 /// The most bars, and the most failures that are explained.
-const BARS: usize = 24;
+pub const BARS: usize = 24;
 const EXPLAINED: usize = 3;
 const BAR_WIDTH: usize = 20;
 pub const TRACE_ROWS: usize = 60;

@@ -1,16 +1,21 @@
 //! Idle threads and stacks, kept so that a `cobegin` in a loop creates neither.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use super::fiber::Stack;
 use super::locked;
 use super::parking::Parker;
 use super::process::Launch;
+use crate::MAX_PROCESSES;
+use crate::failure::FaultKind;
 use crate::manifest::Manifest;
 
 pub struct Pool {
     idle: Mutex<Vec<Arc<Worker>>>,
     stacks: Mutex<Vec<Stack>>,
+    /// The threads made so far.
+    threads: AtomicUsize,
     frame_bytes: usize,
     /// The CPUs that the threads may use.
     pub cpus: usize,
@@ -35,7 +40,13 @@ const IDLE_YIELDS: u32 = 200;
 impl Pool {
     pub fn new(manifest: &Manifest) -> Self {
         let cpus = std::thread::available_parallelism().map_or(1, usize::from);
-        Pool { idle: Mutex::default(), stacks: Mutex::default(), frame_bytes: manifest.frame_bytes as usize, cpus }
+        Pool {
+            idle: Mutex::default(),
+            stacks: Mutex::default(),
+            threads: AtomicUsize::new(0),
+            frame_bytes: manifest.frame_bytes as usize,
+            cpus,
+        }
     }
 
     pub fn stack(&self) -> Option<Stack> {
@@ -47,14 +58,21 @@ impl Pool {
         locked(&self.stacks).push(stack);
     }
 
-    pub fn worker(&self) -> Option<Arc<Worker>> {
+    /// Never makes more threads than there may be processes: the system would fail less politely.
+    pub fn worker(&self) -> Result<Arc<Worker>, FaultKind> {
         if let Some(worker) = locked(&self.idle).pop() {
-            return Some(worker);
+            return Ok(worker);
         }
+        self.threads
+            .fetch_update(Relaxed, Relaxed, |made| (made < MAX_PROCESSES).then_some(made + 1))
+            .map_err(|_| FaultKind::TooManyProcesses)?;
         let worker = Arc::new(Worker { parker: Parker::new(), job: Mutex::new(None) });
         let own = worker.clone();
-        std::thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn(move || own.serve()).ok()?;
-        Some(worker)
+        std::thread::Builder::new()
+            .stack_size(THREAD_STACK_BYTES)
+            .spawn(move || own.serve())
+            .map_err(|_| FaultKind::NoThread)?;
+        Ok(worker)
     }
 
     pub fn return_worker(&self, worker: Arc<Worker>) {
