@@ -206,8 +206,9 @@ pub enum StatementKind {
         to: Peer,
         synchronous: bool,
     },
+    /// A value that is no variable is copied at once.
     StartSend {
-        variable: Place,
+        value: Expr,
         to: Peer,
         handle: Option<Place>,
     },

@@ -5,15 +5,12 @@
 //     No starvation holds
 monitor Shop;
   var bench, asleep, chair : condition;
-      finished : boolean;
   invariant chair.queue() <= 1;
 
   procedure get_haircut();
   begin
-    if asleep.empty() then bench.wait();
-    asleep.signal();
-    if not finished then chair.wait();
-    finished := false;
+    if asleep.empty() then bench.wait() else asleep.signal();
+    chair.wait();
   end
 
   procedure next_customer();
@@ -23,7 +20,6 @@ monitor Shop;
 
   procedure finish();
   begin
-    finished := true;
     chair.signal();
   end
 end

@@ -234,6 +234,18 @@ pub enum Operator {
     Mod,
 }
 
+impl Routine {
+    /// Of a process. `process P(i : 1..n)` is an array.
+    pub fn indices_and_parameters(&self) -> (&[Parameters], &[Parameters]) {
+        let is_range = |group: &Parameters| matches!(group.ty.kind, TypeKind::Range(..)) && !group.by_reference;
+        if self.indices.is_empty() && self.parameters.iter().all(is_range) {
+            (&self.parameters, &[])
+        } else {
+            (&self.indices, &self.parameters)
+        }
+    }
+}
+
 impl Operator {
     pub fn text(self) -> &'static str {
         ["->", "or", "and", "=", "<>", "<", "<=", ">", ">=", "+", "-", "*", "/", "div", "mod"][self as usize]

@@ -9,7 +9,8 @@ use crate::ast::{
 use crate::diagnostic::Span;
 
 /// Canonical spellings for names whose meaning only the checker knows, such as `P` for `sem_wait`. The value of
-/// `a = b = 0` is spelled `:=` if it is a chain.
+/// `a = b = 0` is spelled `:=` if it is a chain. A whole operation on a semaphore or a condition is spelled as its
+/// name, after a `.` if it is a method.
 pub type Spellings = HashMap<Span, String>;
 
 /// `text` is the source of `items`, which must have no syntax errors.
@@ -140,10 +141,11 @@ impl Printer<'_> {
                 let list = |open: &str, list: String, close: &str| {
                     if list.is_empty() { list } else { format!("{open}{list}{close}") }
                 };
+                let (indices, parameters) = routine.indices_and_parameters();
                 format!(
                     "process {name}{}{};",
-                    list("[", self.parameters(&routine.indices), "]"),
-                    list("(", parameters, ")")
+                    list("[", self.parameters(indices), "]"),
+                    list("(", self.parameters(parameters), ")")
                 )
             }
             RoutineKind::Procedure => format!("procedure {name}({parameters});"),
@@ -259,7 +261,7 @@ impl Printer<'_> {
             StatementKind::Atomic(body) => self.enclosed("<", body, ">;"),
             StatementKind::If { .. } => self.conditional("", statement),
             StatementKind::While { condition, body } => {
-                self.headed(&format!("while {} do", self.expr(condition)), body)
+                self.headed(&format!("while {} do", self.condition(condition)), body)
             }
             StatementKind::For { range, body } => self.headed(&format!("{} do", self.counter(range)), body),
             StatementKind::Repeat { body, until } => {
@@ -300,7 +302,7 @@ impl Printer<'_> {
 
     fn conditional(&mut self, prefix: &str, statement: &Statement) {
         let StatementKind::If { condition, then, otherwise } = &statement.kind else { return };
-        self.headed(&format!("{prefix}if {} then", self.expr(condition)), then);
+        self.headed(&format!("{prefix}if {} then", self.condition(condition)), then);
         let Some(otherwise) = otherwise else { return };
         // Pascal has no `;` before `else`.
         if self.out.ends_with(";\n") {
@@ -380,9 +382,30 @@ impl Printer<'_> {
         values.iter().map(|value| self.expr(value)).collect::<Vec<_>>().join(", ")
     }
 
+    fn operation(&self, call: &Expr, name: &str) -> String {
+        let (callee, arguments) = call.as_call();
+        let owner = if let ExprKind::Field(owner, _) = &callee.kind { Some(&**owner) } else { None };
+        let operands: Vec<String> = owner.into_iter().chain(arguments).map(|it| self.expr(it)).collect();
+        match operands.split_first().filter(|_| name.starts_with('.')) {
+            Some((object, rest)) => format!("{object}{name}({})", rest.join(", ")),
+            None => format!("{name}({})", operands.join(", ")),
+        }
+    }
+
+    /// Without brackets around the whole.
+    fn condition(&self, condition: &Expr) -> String {
+        match &condition.kind {
+            ExprKind::List(only) if only.len() == 1 => self.condition(&only[0]),
+            _ => self.expr(condition),
+        }
+    }
+
     /// The tree keeps the brackets that were written, so none need adding.
     fn expr(&self, expr: &Expr) -> String {
         match &expr.kind {
+            ExprKind::Call(..) | ExprKind::Field(..) if let Some(name) = self.spellings.get(&expr.span) => {
+                self.operation(expr, name)
+            }
             ExprKind::Integer(digits) | ExprKind::Real(digits) => digits.clone(),
             ExprKind::Text(text) if text.chars().count() == 1 && !text.contains(['\'', '\n', '\t']) => {
                 format!("'{text}'")

@@ -61,4 +61,4 @@ pub fn parse(file: u32, text: &str, options: Options) -> Parsed {
 }
 
 /// The parts of a file that are code, with all else blanked out byte for byte.
-pub use mask::{code_only, fenced_blocks};
+pub use mask::code_only;

@@ -24,7 +24,7 @@ fn blank(text: &str) -> String {
 }
 
 /// The insides of a Markdown text's code fences.
-pub fn fenced_blocks(text: &str) -> Vec<Range<usize>> {
+fn fenced_blocks(text: &str) -> Vec<Range<usize>> {
     let (mut blocks, mut open, mut offset) = (Vec::new(), None, 0);
     for line in text.split_inclusive('\n') {
         let trimmed = line.trim();

@@ -3,6 +3,8 @@
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};
 
+use cobegin::report::time::{Row, Timings};
+
 use crate::folder_with;
 use crate::launch::{COMPILER, cobegin, finish};
 
@@ -133,12 +135,29 @@ fn a_limit_on_memory_gives_no_verdict() {
 }
 
 #[test]
-fn time_says_when_results_differ_or_work_is_small() {
-    let folder = folder_with("var x : integer; begin x := 1 end.");
-    assert!(cobegin(folder.path(), &["time", "a.pas", "--repeat", "41"], "").stdout.contains("too small to time"));
+fn time_draws_only_what_the_figures_allow() {
+    let remarks = |sequential: [f64; 2], concurrent: [f64; 2]| {
+        let row = |sequential: bool, seconds: [f64; 2]| Row {
+            subject: "program".into(),
+            defines: Vec::new(),
+            sequential,
+            cpus: 2,
+            seconds: seconds.into(),
+            agrees: true,
+            has_processes: true,
+        };
+        Timings { rows: vec![row(true, sequential), row(false, concurrent)], has_affinity: true }.remarks().concat()
+    };
+    assert!(remarks([0.0002, 0.0003], [0.0001, 0.0001]).contains("too small to time"));
+    assert!(remarks([1.0, 1.2], [0.9, 1.1]).contains("within the noise"));
+    assert_eq!(remarks([1.0, 1.2], [0.5, 0.6]), "");
+}
+
+#[test]
+fn time_says_when_results_differ() {
     // Sequentially a sleep gives nobody else a turn, so the first branch ends first. Concurrently it waits for the second.
     let folder = folder_with(
-        "var x : integer; begin cobegin for k := 1 to 100 do if x = 0 then sleep(5); x := x + 1 || x := 10 * x + 2 coend end.",
+        "var x : integer; begin cobegin for k := 1 to 200 do if x = 0 then sleep(5); x := x + 1 || x := 10 * x + 2 coend end.",
     );
     let report = cobegin(folder.path(), &["time", "a.pas", "--repeat", "1", "--json"], "").json();
     assert_eq!((&report["rows"][0]["agrees"], &report["rows"][1]["agrees"]), (&true.into(), &false.into()));

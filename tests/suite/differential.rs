@@ -16,7 +16,7 @@ fn number(random: &mut Rng, depth: u32, level: usize) -> String {
     match random.u8(..if depth == 0 { 6 } else { 16 }) {
         0..=3 => pick(random, &["g", "h", "small", "p", "q", "r", "i"]).into(),
         4 => random.i8(-3..9).to_string(),
-        5 if random.u8(..30) == 0 => pick(random, &["maxint", "(-maxint - 1)", "4611686018427387904"]).into(),
+        5 if random.u8(..4) == 0 => pick(random, &["maxint", "(-maxint - 1)", "4611686018427387904"]).into(),
         5 => random.u8(1..5).to_string(),
         6..=9 => format!("({left} {} {right})", pick(random, &["+", "-", "*"])),
         10 => format!(
@@ -34,8 +34,8 @@ fn number(random: &mut Rng, depth: u32, level: usize) -> String {
 
 fn index(random: &mut Rng, value: &str) -> String {
     match random.u8(..12) {
-        0 => value.into(),
-        1..=3 => "i".into(),
+        0..=2 => value.into(),
+        3..=5 => "i".into(),
         _ => format!("({value}) mod 10 - 2"),
     }
 }
@@ -77,8 +77,10 @@ fn program(random: &mut Rng) -> String {
             "function f{level}(p : integer; var q : integer) : integer;\nvar r, i, w1, w2 : integer;\nbegin {body}; result := {result} end\n"
         );
     }
+    // The main block's variables are globals, which are optimised in another way than a process's.
+    let header = pick(random, &["process Main;", ""]);
     text + &format!(
-        "process Main;\nvar p, q, r, i, w1, w2, w3 : integer;\nbegin {}; print(g, h, small, a, p, q, r) end",
+        "{header}\nvar p, q, r, i, w1, w2, w3 : integer;\nbegin {}; print(g, h, small, a, p, q, r) end",
         block(random, 3, 3)
     )
 }
@@ -86,7 +88,7 @@ fn program(random: &mut Rng) -> String {
 #[test]
 fn optimising_changes_nothing() {
     let mut failures = 0;
-    for mut random in seeds(150) {
+    for mut random in seeds(300) {
         let text = program(&mut random);
         let on_threads = |optimised: bool| {
             let executable = jit::for_threads(&for_threads(lowered(&text), false, optimised), false).unwrap();
@@ -100,5 +102,5 @@ fn optimising_changes_nothing() {
         assert_eq!((trace.output, trace.failure.map(|failure| failure.headline)), plain, "{text}");
         failures += u32::from(plain.1.is_some());
     }
-    assert!(failures > 5, "the programs should reach the checks that the optimiser must keep");
+    assert!(failures > 10, "the programs should reach the checks that the optimiser must keep");
 }

@@ -65,7 +65,7 @@ impl Writer {
         let (target, assign) = (self.variable(), self.spell(&[":=", "=", "<-", "←"]));
         match self.shape.u8(..6) {
             0 => self.spell(&["x := x + 1", "x++", "x += 1", "x = x + 1"]).into(),
-            1 => format!("{}(s)", self.spell(&["sem_wait", "wait", "P", "espera"])),
+            1 => self.spell(&["sem_wait(s)", "wait(s)", "P(s)", "espera(s)", "s.wait()", "s.P"]).into(),
             2 => format!("{}(s)", self.spell(&["sem_signal", "signal", "V", "señal", "sem_post"])),
             3 => self.spell(&["print(\"hi\", x)", "imprime(“hi”, x)", "print 'hi', x"]).into(),
             4 => format!("< {target} {assign} {} >", self.number(1)),

@@ -31,6 +31,8 @@ pub struct Evidence {
     /// The number, capacity and first place of each critical section.
     pub section_names: FxHashMap<String, (Word, Word, Span)>,
     pub sections: Vec<(RoutineId, Span)>,
+    /// Each `quit` and each `join` of a counter.
+    pub quits: Vec<(RoutineId, Span)>,
     /// Each with whether it marks a critical section.
     pub marker_comments: Vec<(Span, bool)>,
 }
@@ -69,6 +71,7 @@ impl Checker<'_> {
             found.extend(self.lonely_section(&evidence, &runners));
             found.extend(self.main_holds_up_processes(&evidence));
             found.extend(self.idle_processes());
+            found.extend(self.partial_quits(&evidence));
             (0..self.out.program.routines.len()).for_each(|routine| self.lint_routine(routine, &mut found));
         }
         found.into_iter().for_each(|diagnostic| self.report(diagnostic));
@@ -233,6 +236,20 @@ impl Checker<'_> {
             )
             .hint("mark the other processes' with `critical_section` too")
         })
+    }
+
+    fn partial_quits(&self, evidence: &Evidence) -> Vec<Diagnostic> {
+        let warn = |&(routine, span): &(RoutineId, Span)| {
+            let routine = Some(&self.out.program.routines[routine])
+                .filter(|it| it.kind == RoutineKind::Procedure && !it.forks_at_label)?;
+            let warning = Diagnostic::warning(
+                "partial-quit",
+                span,
+                format!("this leaves only `{}`, and its caller goes on", routine.name),
+            );
+            Some(warning.hint("to end the process, do it in the routine that forks, or in the process's own body"))
+        };
+        evidence.quits.iter().filter_map(warn).collect()
     }
 
     fn idle_processes(&self) -> Vec<Diagnostic> {

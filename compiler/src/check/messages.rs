@@ -122,12 +122,10 @@ impl<'a> Checker<'a> {
                 if message != Message::StartSend {
                     return Some(StatementKind::Send { value, to, synchronous: message == Message::SendSynchronously });
                 }
-                let ExprKind::Load(variable) = value.kind else {
-                    // Nothing can change a value that is no variable, so its transfer is already safe.
-                    return Some(StatementKind::Send { value, to, synchronous: false });
-                };
-                self.note_use(variable.variable, Usage::Operate, span);
-                StatementKind::StartSend { variable, to, handle }
+                if let ExprKind::Load(variable) = &value.kind {
+                    self.note_use(variable.variable, Usage::Operate, span);
+                }
+                StatementKind::StartSend { value, to, handle }
             }
         })
     }

@@ -53,13 +53,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn process_signature(&mut self, written: &'a ast::Routine, routine: RoutineId) -> Meaning {
-        // `process P(i : 1..n)` is an array.
-        let is_range =
-            |group: &ast::Parameters| matches!(group.ty.kind, ast::TypeKind::Range(..)) && !group.by_reference;
-        let (groups, parameters) = match written.indices.is_empty() && written.parameters.iter().all(is_range) {
-            true => (&written.parameters[..], &[][..]),
-            false => (&written.indices[..], &written.parameters[..]),
-        };
+        let (groups, parameters) = written.indices_and_parameters();
         let mut indices =
             Vec::from_iter((written.kind == ast::RoutineKind::Template).then(|| self.template_index(written)));
         for group in groups {
@@ -384,6 +378,7 @@ impl<'a> Checker<'a> {
             && (self.find_exactly(&name.text, Wanted::Value).is_some()
                 || !self.families.named.contains_key(&fold(&name.text)))
         {
+            self.evidence.quits.push((self.here.routine, span));
             let is_integer = |ty: &Type| matches!(ty, Type::Integer | Type::Range { .. });
             return self.place_of(target, Usage::Write, "an integer", is_integer).map(StatementKind::JoinCount);
         }

@@ -81,7 +81,10 @@ impl<'a> Checker<'a> {
             Syntax::Goto(name) => self.jump_target(name, false).map(StatementKind::Goto),
             Syntax::Return(value) => return self.return_statement(value.as_ref(), span, block),
             Syntax::Break => self.break_statement(span),
-            Syntax::Quit => Some(StatementKind::Return),
+            Syntax::Quit => {
+                self.evidence.quits.push((self.here.routine, span));
+                Some(StatementKind::Return)
+            }
             Syntax::Marker(name) => {
                 let critical = name.text == "critical_section";
                 self.evidence.marker_comments.push((span, critical));

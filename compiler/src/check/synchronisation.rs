@@ -26,7 +26,7 @@ impl<'a> Checker<'a> {
                 || *ty == Type::Handle && operation == Operation::Wait
         };
         let place = self.place_of(object, Usage::Operate, "a semaphore or a condition", fits)?;
-        let (ty, is_method) = (self.ty(place.ty).clone(), object.span.start < name.span.start);
+        let ty = self.ty(place.ty).clone();
         let most =
             usize::from(operation == Operation::Initialise || operation == Operation::Wait && ty == Type::Condition);
         if !self.takes(name, rest, usize::from(operation == Operation::Initialise)..=most, span) {
@@ -37,17 +37,15 @@ impl<'a> Checker<'a> {
                 self.note_effect(Effect::Blocks, span);
                 ("wait", StatementKind::WaitTransfer(place))
             }
-            (Type::Condition, Operation::Wait) => ("wait", self.condition_wait(place, rest.first(), span)?),
-            (Type::Condition, Operation::Signal) => ("signal", self.condition_signal(place, false, span)?),
-            (Type::Condition, Operation::SignalAll) => ("signal_all", self.condition_signal(place, true, span)?),
-            (Type::Semaphore { .. }, Operation::Wait) => {
-                (if is_method { "wait" } else { "sem_wait" }, self.semaphore_wait(place, span))
-            }
+            (Type::Condition, Operation::Wait) => (".wait", self.condition_wait(place, rest.first(), span)?),
+            (Type::Condition, Operation::Signal) => (".signal", self.condition_signal(place, false, span)?),
+            (Type::Condition, Operation::SignalAll) => (".signal_all", self.condition_signal(place, true, span)?),
+            (Type::Semaphore { .. }, Operation::Wait) => ("sem_wait", self.semaphore_wait(place, span)),
             (Type::Semaphore { .. }, Operation::Signal) => {
                 self.note_effect(Effect::Changes, span);
                 self.note_effect(Effect::Signals, span);
                 self.evidence.signals.push((place.variable, self.here.routine));
-                (if is_method { "signal" } else { "sem_signal" }, StatementKind::SemaphoreSignal(place))
+                ("sem_signal", StatementKind::SemaphoreSignal(place))
             }
             (Type::Semaphore { .. }, Operation::Initialise) => ("sem_init", self.set_semaphore(place, &rest[0], span)),
             _ => {
@@ -66,8 +64,8 @@ impl<'a> Checker<'a> {
                 return None;
             }
         };
-        if is_method || self.peek(canonical, Wanted::Callable).is_empty() {
-            self.respell(name, canonical);
+        if self.peek(canonical, Wanted::Callable).is_empty() {
+            self.out.spellings.insert(span, canonical.into());
         }
         Some(kind)
     }
@@ -157,6 +155,7 @@ impl<'a> Checker<'a> {
         let Some(place) = self.place_of(object, Usage::Operate, "a condition", |ty| *ty == Type::Condition) else {
             return unknown(span);
         };
+        self.out.spellings.insert(span, if test == Operation::Queue { ".queue" } else { ".empty" }.into());
         let length = Expr { kind: ExprKind::QueueLength(place), ty: INTEGER, span };
         if test == Operation::Queue && wanted.is_some_and(|ty| matches!(self.base(ty), INTEGER | REAL)) {
             return length;

@@ -10,7 +10,7 @@ use cobegin_runtime::{MAX_PROCESSES, Word};
 use super::builder::Builder;
 use super::members;
 use super::values::Target;
-use crate::hir::{self, Alternative, Counter, Expr, Peer};
+use crate::hir::{self, Alternative, Counter, Expr, ExprKind, Peer};
 use crate::ir::{Exit, Instruction, Operand, Operation, Operator, Place, Register};
 
 /// The room for an indexed alternative whose bounds are not constants, unless it names a larger array of processes.
@@ -63,15 +63,26 @@ impl Builder<'_, '_> {
         self.runtime(Routine::Send, site, Some(copy.root), &arguments);
     }
 
+    pub fn start_send(&mut self, value: &Expr, to: &Peer, handle: Option<&hir::Place>, span: Span) {
+        if let ExprKind::Load(variable) = &value.kind {
+            let variable = self.target(variable);
+            return self.start_transfer(Routine::StartSend, variable, to, handle, span);
+        }
+        let copy = self.held(value);
+        self.start_transfer(Routine::StartSend, copy, to, handle, span);
+        let arguments = [self.address(copy.place()), self.types.size(value.ty).into()];
+        self.simple(Routine::Forget, span, &arguments);
+    }
+
     pub fn start_transfer(
         &mut self,
         routine: Routine,
-        variable: &hir::Place,
+        variable: Target,
         peer: &Peer,
         handle: Option<&hir::Place>,
         span: Span,
     ) {
-        let place = self.place(variable);
+        let place = variable.place();
         let [low, high] = self.peers(peer);
         let handle = handle.map(|handle| self.place(handle));
         for root in [Some(place), handle].into_iter().flatten().map(|place| place.root) {

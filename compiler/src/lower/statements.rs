@@ -162,10 +162,9 @@ impl Builder<'_, '_> {
             }
 
             StatementKind::Send { value, to, synchronous } => self.send(value, to, *synchronous, span),
-            StatementKind::StartSend { variable, to, handle } => {
-                self.start_transfer(Routine::StartSend, variable, to, handle.as_ref(), span)
-            }
+            StatementKind::StartSend { value, to, handle } => self.start_send(value, to, handle.as_ref(), span),
             StatementKind::StartReceive { variable, from, handle } => {
+                let variable = self.target(variable);
                 self.start_transfer(Routine::StartReceive, variable, from, handle.as_ref(), span)
             }
             StatementKind::WaitTransfer(handle) => _ = self.operate(Routine::WaitTransfer, handle, span, &[]),

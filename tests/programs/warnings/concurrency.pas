@@ -18,6 +18,7 @@ monitor Exits : SS;
 end
 
 function TAS(var b : boolean) : boolean; begin result := b; b := true end //~ warning own-test-and-set
+procedure stop(); begin quit end //~ warning partial-quit
 function forgetful() : integer; begin x := 1 end //~ warning no-result
 
 process Many[id : 1..2]; begin for i := 1 to 2 do x := x+1 mod 3 end //~ warning shared-counter, warning mod-precedence
