@@ -1,4 +1,4 @@
-/* examples/exclusion/filter.pas, with one transition for each of its steps. With N = 2 it is Peterson's lock. */
+/* examples/exclusion/filter.pas, with the same shared reads and writes. With N = 2 it is Peterson's lock. */
 byte level[N], last[N], inside;
 
 active [N] proctype P() {
