@@ -40,7 +40,7 @@ pub fn cpus() -> Option<Vec<usize>> {
         siblings.split([',', '-', '\n']).next()?.parse::<usize>().ok()
     };
     cpus.sort_by_cached_key(|&cpu| first_sibling(cpu).is_some_and(|first| first != cpu));
-    cpus.truncate(std::thread::available_parallelism().map_or(1, usize::from));
+    cpus.truncate(cobegin_runtime::steps::available_workers());
     Some(cpus)
 }
 

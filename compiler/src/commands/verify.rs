@@ -12,7 +12,7 @@ use crate::pipeline::Front;
 use crate::report::html;
 use crate::report::tokens::Tokens;
 use crate::report::verify::{self as report, Verification};
-use crate::{check, lower, verdicts};
+use crate::{check, ir, lower, verdicts};
 
 pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     given.page.check(&given.program)?;
@@ -24,14 +24,15 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     let mut results = Vec::new();
     if compares {
         for discipline in Discipline::ALL {
-            let front =
+            let mut front =
                 Front::new(sources.clone(), check::Settings { signal: Some(discipline), ..front.settings.clone() });
-            let mut result = search(front, given, &input, console)?;
+            let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
+            let mut result = search(&front, lowered, given, &input, console)?;
             result.discipline = Some(discipline);
             results.push(result);
         }
     } else {
-        results.push(search(front, given, &input, console)?);
+        results.push(search(&front, lowered, given, &input, console)?);
     }
     given.page.write(|| html::verify(&sources, &results))?;
     match &results[..] {
@@ -48,7 +49,13 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     })
 }
 
-fn search(mut front: Front, given: &cli::Verify, input: &Input, console: &Console) -> Result<Verification, Stop> {
+fn search(
+    front: &Front,
+    program: ir::Program,
+    given: &cli::Verify,
+    input: &Input,
+    console: &Console,
+) -> Result<Verification, Stop> {
     let settings = Settings {
         input: input.clone(),
         workers: steps::available_workers(),
@@ -61,8 +68,7 @@ fn search(mut front: Front, given: &cli::Verify, input: &Input, console: &Consol
         count: given.interleavings,
         only_if_endless: false,
     };
-    let (program, bar) =
-        (load::lowered(&mut front, lower::Options::default(), console)?, console.progress(None, "states"));
+    let bar = console.progress(None, "states");
     let verdicts = verdicts::verify(program, &settings, &|states| bar.set_position(states))?;
-    Ok(Verification::new(verdicts, Tokens::of(&front), input, given.output))
+    Ok(Verification::new(verdicts, Tokens::of(front), input, given.output))
 }

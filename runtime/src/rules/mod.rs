@@ -47,6 +47,11 @@ pub trait World: Sized {
         (1..=self.last_pid()).filter(|&pid| self.task(pid).state != State::Free)
     }
 
+    /// Whether every other process waits at a join.
+    fn is_alone(&self, pid: Pid) -> bool {
+        self.pids().all(|other| other == pid || self.task(other).state == State::Join)
+    }
+
     fn name(&self, pid: Pid) -> String {
         let task = self.task(pid);
         if task.state == State::Courier { "transfer".into() } else { self.manifest().process_name(task) }

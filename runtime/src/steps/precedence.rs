@@ -159,14 +159,12 @@ impl Searcher {
         let (mut pid, mut taken) = (1, 0);
         while pid <= self.machine.last_pid {
             let point = self.machine.point(pid).filter(|_| !self.is_held(pid, position, held));
-            let is_alone =
-                || self.machine.pids().all(|other| other == pid || self.machine.task(other).state == State::Join);
             let Some(point) = point.filter(|point| match point.action {
                 Action::Runtime(routine) => matches!(
                     routine,
                     Routine::BeginNode | Routine::EndNode | Routine::Print | Routine::Activity | Routine::Sleep
                 ),
-                action => point.private || matches!(action, Action::Read | Action::Write) && is_alone(),
+                action => point.private || matches!(action, Action::Read | Action::Write) && self.machine.is_alone(pid),
             }) else {
                 pid += 1;
                 continue;

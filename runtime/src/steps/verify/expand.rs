@@ -205,10 +205,11 @@ impl<'p> Expander<'p> {
             else {
                 break;
             };
-            let is_alone = || machine.pids().all(|other| other == pid || machine.task(other).state == State::Join);
             let commutes = match point.action {
-                Action::Read | Action::Write => point.private || is_alone(),
-                Action::Runtime(Routine::Print | Routine::Activity) => machine.output.is_none() || is_alone(),
+                Action::Read | Action::Write => point.private || machine.is_alone(pid),
+                Action::Runtime(Routine::Print | Routine::Activity) => {
+                    machine.output.is_none() || machine.is_alone(pid)
+                }
                 Action::Runtime(Routine::Sleep) => true,
                 _ => false,
             };
