@@ -1,8 +1,8 @@
 //! The passes in order, from source text to code for either engine.
 
 use cobegin_grammar::ast::Item;
-use cobegin_grammar::diagnostic::{Diagnostic, Severity};
-use cobegin_grammar::{Options, Parsed};
+use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
+use cobegin_grammar::{Code, Options, REPAIRED};
 use cobegin_runtime::threads;
 
 use crate::analyse::{self, loops};
@@ -29,53 +29,75 @@ pub struct Front {
     /// Its diagnostics include the parser's, and are in the order of the source.
     pub checked: Checked,
     items: Vec<Item>,
-    /// For each file, its share of the items, and its comments.
-    files: Vec<(std::ops::Range<usize>, Parsed)>,
+    files: Vec<ReadFile>,
+    /// Which of a document's programs it is, from 1.
+    block: Option<usize>,
+}
+
+struct ReadFile {
+    /// Its share of the program's items.
+    items: std::ops::Range<usize>,
+    comments: Vec<Span>,
+    code: Code,
 }
 
 impl Front {
     pub fn new(sources: Sources, settings: Settings) -> Front {
-        let (mut items, mut files, mut diagnostics) = (Vec::new(), Vec::new(), Vec::new());
+        Front::of_block(sources, settings, None)
+    }
+
+    /// `block` picks one program, from 1, of each file that holds several.
+    pub(crate) fn of_block(sources: Sources, settings: Settings, block: Option<usize>) -> Front {
+        let (mut items, mut files, mut diagnostics, mut is_sound) = (Vec::new(), Vec::new(), Vec::new(), true);
         for (file, number) in sources.files.iter().zip(0..) {
             let options = Options { markdown: file.is_markdown(), plain_comments: settings.plain_comments };
-            let (mut parsed, first) = (cobegin_grammar::parse(number, &file.text, options), items.len());
+            let (mut parsed, code) = cobegin_grammar::read(number, &file.text, options, block);
+            files.push(ReadFile {
+                items: items.len()..items.len() + parsed.items.len(),
+                comments: parsed.comments,
+                code,
+            });
             items.append(&mut parsed.items);
             diagnostics.append(&mut parsed.diagnostics);
-            files.push((first..items.len(), parsed));
+            is_sound &= parsed.sound;
         }
-        let mut checked = if files.iter().all(|(_, parsed)| parsed.sound) {
-            check::check(&sources, &items, &settings)
-        } else {
-            Checked::default()
-        };
+        if let Some(number @ 2..) = block.filter(|_| files.iter().all(|file| file.code.programs() < 2)) {
+            let message = format!(
+                "there is no program {number}: `--block` picks one of several in a document, and here is only one"
+            );
+            diagnostics.push(Diagnostic::error("several-programs", Span::default(), message));
+        }
+        if settings.strict {
+            diagnostics.iter_mut().filter(|diagnostic| diagnostic.code == REPAIRED).for_each(refuse_repair);
+        }
+
+        let mut checked = if is_sound { check::check(&sources, &items, &settings) } else { Checked::default() };
         if diagnostics.iter().any(Diagnostic::is_error) {
             // What a syntax error swallowed may be just what a warning would miss.
             checked.diagnostics.retain(Diagnostic::is_error);
         }
         checked.diagnostics.append(&mut diagnostics);
         checked.diagnostics.sort_by_key(|diagnostic| (diagnostic.severity == Severity::Note, diagnostic.span));
-        Front { sources, settings, checked, items, files }
+        Front { sources, settings, checked, items, files, block }
+    }
+
+    pub(crate) fn block(&self) -> Option<usize> {
+        self.block
     }
 
     pub fn has_errors(&self) -> bool {
         self.checked.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    /// The canonical text of each file. Constants that `-D` would supply need no values for this.
+    /// Each file with its code in the canonical notation. Constants that `-D` would supply need no values for this.
     pub fn formatted(&self) -> Option<Vec<String>> {
         let is_fit = self
             .checked
             .diagnostics
             .iter()
             .all(|diagnostic| !diagnostic.is_error() || diagnostic.code == "missing-constant");
-        let format = |(file, (items, parsed)): (&crate::source::SourceFile, &(std::ops::Range<usize>, Parsed))| {
-            let code = cobegin_grammar::code_only(&file.text, file.is_markdown());
-            cobegin_grammar::format::format(
-                &code,
-                &self.items[items.clone()],
-                &parsed.comments,
-                &self.checked.spellings,
-            )
+        let format = |(source, file): (&crate::source::SourceFile, &ReadFile)| {
+            file.code.formatted(&source.text, &self.items[file.items.clone()], &file.comments, &self.checked.spellings)
         };
         is_fit.then(|| self.sources.files.iter().zip(&self.files).map(format).collect())
     }
@@ -87,6 +109,11 @@ impl Front {
         analyse::analyse(&mut program);
         Ok(program)
     }
+}
+
+fn refuse_repair(repair: &mut Diagnostic) {
+    repair.severity = Severity::Error;
+    repair.label = "`--strict` makes no repairs".into();
 }
 
 /// Gets analysed IR ready for the threads engine.

@@ -78,10 +78,7 @@ impl Printer<'_> {
             comment.start < offset
                 || rest[..(comment.start - offset) as usize].trim_matches([' ', '\t', ';']).is_empty()
         };
-        let is_marker = |comment: &&Span| {
-            crate::words::section_named(self.text[comment.range()].trim_matches(|it: char| !it.is_alphanumeric()))
-                .is_some()
-        };
+        let is_marker = |comment: &&Span| crate::vocabulary::section_named(&self.text[comment.range()]).is_some();
         if let Some(comment) = self.comments.first().filter(beside).filter(|it| !is_marker(it)) {
             self.comments_before(comment.end);
         }
@@ -89,7 +86,8 @@ impl Printer<'_> {
 
     fn items(&mut self, items: &[Item], spaced: bool) {
         let mut after_unit = false;
-        for item in items {
+        // An assertion is printed with the comments.
+        for item in items.iter().filter(|item| !matches!(item, Item::Assertion(_))) {
             let is_unit = matches!(item, Item::Routine(_) | Item::Monitor(_) | Item::Block { .. });
             if spaced && (is_unit || after_unit) {
                 self.blank_line();
@@ -126,7 +124,7 @@ impl Printer<'_> {
                     self.enclosed("begin", body, if self.depth == 0 { "end." } else { "end" });
                     continue;
                 }
-                Item::Broken(_) => continue,
+                Item::Assertion(_) | Item::Broken(_) => continue,
             };
             self.line_at(span.start, &format!("{text};"));
             self.comments_beside(span.end);
@@ -240,7 +238,18 @@ impl Printer<'_> {
                     if inner.contains(['=', '(', ';']) || inner.starts_with("await") { "" } else { ";" }
                 )
             }
-            _ => return None,
+            StatementKind::Atomic(_)
+            | StatementKind::Block(_)
+            | StatementKind::If { .. }
+            | StatementKind::While { .. }
+            | StatementKind::For { .. }
+            | StatementKind::Repeat { .. }
+            | StatementKind::Case { .. }
+            | StatementKind::Cobegin(_)
+            | StatementKind::Select(_)
+            | StatementKind::Label(_)
+            | StatementKind::Marker(_)
+            | StatementKind::Broken => return None,
         })
     }
 
@@ -296,7 +305,18 @@ impl Printer<'_> {
                 self.depth -= 1;
                 self.line("end;");
             }
-            _ => {}
+            StatementKind::Assign { .. }
+            | StatementKind::Update { .. }
+            | StatementKind::Call(_)
+            | StatementKind::Declare(_)
+            | StatementKind::Await(_)
+            | StatementKind::Fork(_)
+            | StatementKind::Join(_)
+            | StatementKind::Goto(_)
+            | StatementKind::Return(_)
+            | StatementKind::Break
+            | StatementKind::Quit
+            | StatementKind::Broken => {}
         }
     }
 

@@ -1,28 +1,35 @@
 //! From bytes to a syntax tree, and back to canonical text. Knows no types and does no I/O.
 //!
-//! Loose notation is settled before the grammar, by passes that keep true spans: [`decode`], `mask`, `lexer`,
-//! `words`, `names` and `structure`. What reaches the grammar has one spelling, and every body delimited.
+//! There is one way through: [`decode`], `listing` finds the code, `lexer` makes its tokens, `layout` marks where
+//! bodies end, and the grammar in `syntax.lalrpop` parses. All of them ask the [`vocabulary`] what a word is. A
+//! mistake goes to `repair`, which runs the last two again on small edits.
 
+mod account;
+mod assertions;
 pub mod ast;
-mod braces;
+mod columns;
+mod construct;
+mod declared;
 pub mod decode;
 pub mod diagnostic;
+mod document;
 mod explain;
 pub mod format;
+mod layout;
 mod lexer;
 pub mod limits;
-mod mask;
+mod listing;
 pub mod names;
-mod structure;
+mod noise;
+mod parser;
+mod repair;
+mod strings;
 mod token;
-mod words;
-
-lalrpop_util::lalrpop_mod!(
-    #[allow(unused_imports, clippy::all, clippy::undocumented_unsafe_blocks)]
-    syntax
-);
+pub mod vocabulary;
 
 use diagnostic::{Diagnostic, Span};
+pub use document::Code;
+pub use repair::REPAIRED;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -42,23 +49,43 @@ pub struct Parsed {
 
 /// Parses the decoded text of the program's `file`th source.
 pub fn parse(file: u32, text: &str, options: Options) -> Parsed {
-    let mut diagnostics = Vec::new();
-    let code = mask::code_only(text, options.markdown);
-    let lexed = lexer::lex(file, &code, &mut diagnostics);
-    let comments = lexed.comments;
-    if !lexed.complete {
-        return Parsed { comments, diagnostics, ..Parsed::default() };
+    read(file, text, options, None).0
+}
+
+/// As [`parse`], and also tells where the code stands. `block` picks one of a document's programs, from 1.
+pub fn read(file: u32, text: &str, options: Options, block: Option<usize>) -> (Parsed, Code) {
+    let mut parsed = Parsed::default();
+    let listing = listing::find(file, text, options.markdown, block, &mut parsed.diagnostics);
+    let mut lexed = lexer::lex(file, &listing.code, &listing.margins);
+    parsed.comments = lexed.comments.iter().map(|comment| comment.span).collect();
+    if options.plain_comments {
+        lexed.comments.iter_mut().for_each(|comment| comment.section = None);
     }
-    let tokens = words::classify(names::join_hyphens(words::join_phrases(lexed.tokens, &code)));
-    let markers = if options.plain_comments { Vec::new() } else { structure::section_comments(&comments, &code) };
-    let (tokens, sound) = structure::delimit(tokens, markers, &mut diagnostics);
-    let mut errors = Vec::new();
-    let stream = tokens.iter().map(|token| (token.span.start, token, token.span.end));
-    let items = syntax::FileParser::new().parse(file, &mut errors, stream);
-    let errors = errors.into_iter().map(|recovery| recovery.error).chain(items.as_ref().err().cloned());
-    diagnostics.extend(errors.take(limits::DIAGNOSTICS).filter_map(|error| explain::syntax_error(&error, &tokens)));
-    Parsed { sound: sound && items.is_ok(), items: items.unwrap_or_default(), comments, diagnostics }
+
+    if lexed.complete && !parsed.diagnostics.iter().any(Diagnostic::is_error) {
+        let mut attempt = repair::parse(&mut lexed, &listing.code);
+        lexed.diagnostics.append(&mut attempt.layout.warnings);
+        lexed.diagnostics.append(&mut attempt.errors);
+        if !lexed.diagnostics.iter().any(Diagnostic::is_error) {
+            let dropped = [&listing.dropped[..], &lexed.dropped, &attempt.layout.dropped].concat();
+            lexed.diagnostics.extend(account::check(
+                file,
+                text,
+                &attempt.items,
+                &attempt.layout.tokens,
+                &parsed.comments,
+                &dropped,
+            ));
+        }
+        let assertions = assertions::place(&attempt.items, lexed.formulas);
+        (parsed.items, parsed.sound) = (attempt.items, attempt.sound);
+        parsed.items.extend(assertions);
+    }
+    parsed.diagnostics.append(&mut lexed.diagnostics);
+    (parsed, Code::new(listing))
 }
 
 /// The parts of a file that are code, with all else blanked out byte for byte.
-pub use mask::code_only;
+pub fn code_only(text: &str, markdown: bool) -> String {
+    listing::find(0, text, markdown, None, &mut Vec::new()).code
+}

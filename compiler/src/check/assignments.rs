@@ -4,9 +4,10 @@ use cobegin_grammar::ast::{self, ExprKind as Syntax, Operator};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_runtime::types::{BOOLEAN, INTEGER, REAL, Type, UNKNOWN};
 
-use super::Checker;
+use super::by_use::Demand;
 use super::effects::Usage;
-use crate::hir::{Block, Expr, ExprKind, Place, Statement, StatementKind};
+use super::{Checker, Position};
+use crate::hir::{Block, Expr, ExprKind, MAIN, Place, Statement, StatementKind};
 
 impl<'a> Checker<'a> {
     pub(super) fn assignment(
@@ -49,7 +50,13 @@ impl<'a> Checker<'a> {
         if !places.iter().all(|place| self.require_data(place.ty, place.span, "assigned")) {
             return;
         }
-        let mut value = self.converted(value, places[places.len() - 1].ty);
+        // Among a program's first statements, as in a declaration, one constant may fill an array.
+        let ty = places[places.len() - 1].ty;
+        let quiet = Position { quiet: true, ..self.here.clone() };
+        let is_setting_up =
+            self.here.routine == MAIN && !self.here.in_loop && matches!(self.ty(ty), Type::Array { .. });
+        let fills = is_setting_up && self.at(quiet, |this| this.expression(value, None)).value().is_some();
+        let mut value = if fills { self.filled(value, ty) } else { self.converted(value, ty) };
         if places.len() > 1 && !matches!(value.kind, ExprKind::Constant(_) | ExprKind::Text(_)) {
             let held = self.temporary(value.ty, value.span);
             self.note_copy(&value, held.variable);
@@ -71,6 +78,7 @@ impl<'a> Checker<'a> {
         amount: Option<&'a ast::Expr>,
         span: Span,
     ) -> Option<StatementKind> {
+        self.note_demand(target, Demand::Read(None));
         let place = self.place(target, Usage::Write)?;
         if !self.require_data(place.ty, place.span, "counted up or down") {
             return None;

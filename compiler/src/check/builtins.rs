@@ -1,7 +1,8 @@
 //! The names of the built-in routines, and when a call means one.
 
 use cobegin_grammar::ast::{self, Name};
-use cobegin_grammar::names::{fold, one_slip_apart};
+use cobegin_grammar::names::fold;
+use cobegin_grammar::vocabulary;
 use cobegin_runtime::routines::RealFunction;
 use cobegin_runtime::types::Type;
 
@@ -29,6 +30,10 @@ pub enum Procedure {
     Increment,
     Decrement,
     Assert,
+    Continue,
+    Exit,
+    /// With no name after it.
+    Join,
     Critical,
     Remainder,
 }
@@ -72,73 +77,67 @@ pub enum Message {
     WaitTransfer,
 }
 
-/// Each with its folded names, of which the first is canonical.
-const ALL: &[(Builtin, &[&str])] = {
-    use Builtin::{Function as F, Message as M, Operation as O, Procedure as P};
-    &[
-        (P(Procedure::Write), &["write"]),
-        (P(Procedure::WriteLine), &["writeln"]),
-        (P(Procedure::Print), &["print", "imprime"]),
-        (P(Procedure::WriteStream), &["escribir"]),
-        (P(Procedure::Read), &["read"]),
-        (P(Procedure::ReadLine), &["readln"]),
-        (P(Procedure::Sleep), &["sleep", "sleep_for"]),
-        (P(Procedure::Swap), &["swap"]),
-        (P(Procedure::Increment), &["inc"]),
-        (P(Procedure::Decrement), &["dec"]),
-        (P(Procedure::Assert), &["assert"]),
-        (P(Procedure::Critical), &["critical_section", "seccion_critica"]),
-        (P(Procedure::Remainder), &["remainder_section", "seccion_residual"]),
-        (F(Function::Random), &["random", "aleatorio"]),
-        (F(Function::Abs), &["abs"]),
-        (F(Function::Min), &["min"]),
-        (F(Function::Max), &["max"]),
-        (F(Function::Square), &["sqr"]),
-        (F(Function::Real(RealFunction::Sqrt)), &["sqrt"]),
-        (F(Function::Real(RealFunction::Sin)), &["sin"]),
-        (F(Function::Real(RealFunction::Cos)), &["cos"]),
-        (F(Function::Real(RealFunction::Exp)), &["exp"]),
-        (F(Function::Real(RealFunction::Ln)), &["ln"]),
-        (F(Function::Real(RealFunction::Trunc)), &["trunc"]),
-        (F(Function::Real(RealFunction::Round)), &["round"]),
-        (F(Function::Ord), &["ord"]),
-        (F(Function::Chr), &["chr"]),
-        (F(Function::Odd), &["odd"]),
-        (F(Function::TestAndSet), &["test_and_set", "tas", "testandset", "leerasignar"]),
-        (F(Function::Keyboard), &["leer_teclado"]),
-        (F(Function::ReadStream), &["leer"]),
-        (F(Function::StreamEnded), &["fin"]),
-        (F(Function::TestTransfer), &["test_send"]),
-        (F(Function::TestTransfer), &["test_recv"]),
-        (O(Operation::Wait), &["wait", "sem_wait", "waitc", "p", "espera", "delay"]),
-        (O(Operation::Signal), &["signal", "sem_signal", "signalc", "sem_post", "v", "senal", "resume", "notify"]),
-        (O(Operation::SignalAll), &["signal_all", "notify_all", "signalall", "notifyall"]),
-        (O(Operation::Initialise), &["sem_init", "initial", "inicializar"]),
-        (O(Operation::Empty), &["empty"]),
-        (O(Operation::Queue), &["queue"]),
-        (M(Message::Send), &["send"]),
-        (M(Message::SendSynchronously), &["s_send"]),
-        (M(Message::Receive), &["receive"]),
-        (M(Message::StartSend), &["i_send"]),
-        (M(Message::StartReceive), &["i_receive"]),
-        (M(Message::WaitTransfer), &["wait_send"]),
-        (M(Message::WaitTransfer), &["wait_recv"]),
-    ]
-};
-
 /// A built-in routine and its canonical name.
 pub fn named(name: &str) -> Option<(Builtin, &'static str)> {
-    let key = fold(name);
-    ALL.iter().find(|(_, names)| names.contains(&&*key)).map(|(builtin, names)| (*builtin, names[0]))
+    use Builtin::{Function as F, Message as M, Operation as O, Procedure as P};
+    let canonical = vocabulary::routine_named(name)?;
+    let builtin = match canonical {
+        "write" => P(Procedure::Write),
+        "writeln" => P(Procedure::WriteLine),
+        "print" => P(Procedure::Print),
+        "escribir" => P(Procedure::WriteStream),
+        "read" => P(Procedure::Read),
+        "readln" => P(Procedure::ReadLine),
+        "sleep" => P(Procedure::Sleep),
+        "swap" => P(Procedure::Swap),
+        "inc" => P(Procedure::Increment),
+        "dec" => P(Procedure::Decrement),
+        "assert" => P(Procedure::Assert),
+        "continue" => P(Procedure::Continue),
+        "exit" => P(Procedure::Exit),
+        "join" => P(Procedure::Join),
+        "critical_section" => P(Procedure::Critical),
+        "remainder_section" => P(Procedure::Remainder),
+        "random" => F(Function::Random),
+        "abs" => F(Function::Abs),
+        "min" => F(Function::Min),
+        "max" => F(Function::Max),
+        "sqr" => F(Function::Square),
+        "sqrt" => F(Function::Real(RealFunction::Sqrt)),
+        "sin" => F(Function::Real(RealFunction::Sin)),
+        "cos" => F(Function::Real(RealFunction::Cos)),
+        "exp" => F(Function::Real(RealFunction::Exp)),
+        "ln" => F(Function::Real(RealFunction::Ln)),
+        "trunc" => F(Function::Real(RealFunction::Trunc)),
+        "round" => F(Function::Real(RealFunction::Round)),
+        "ord" => F(Function::Ord),
+        "chr" => F(Function::Chr),
+        "odd" => F(Function::Odd),
+        "test_and_set" => F(Function::TestAndSet),
+        "leer_teclado" => F(Function::Keyboard),
+        "leer" => F(Function::ReadStream),
+        "fin" => F(Function::StreamEnded),
+        "test_send" | "test_recv" => F(Function::TestTransfer),
+        "wait" => O(Operation::Wait),
+        "signal" => O(Operation::Signal),
+        "signal_all" => O(Operation::SignalAll),
+        "sem_init" => O(Operation::Initialise),
+        "empty" => O(Operation::Empty),
+        "queue" => O(Operation::Queue),
+        "send" => M(Message::Send),
+        "s_send" => M(Message::SendSynchronously),
+        "receive" => M(Message::Receive),
+        "i_send" => M(Message::StartSend),
+        "i_receive" => M(Message::StartReceive),
+        "wait_send" | "wait_recv" => M(Message::WaitTransfer),
+        _ => return None,
+    };
+    Some((builtin, canonical))
 }
 
-pub fn nearly_built_in(name: &str) -> Option<String> {
-    nearly_in(name, ALL.iter().flat_map(|(_, names)| names.iter().copied()))
-}
-
-pub fn nearly_in<'n>(name: &str, mut known: impl Iterator<Item = &'n str>) -> Option<String> {
-    let key = fold(name);
-    known.find(|other| key.len() > 2 && one_slip_apart(&key, other)).map(String::from)
+/// Whether the folded name of an operation is one that no exercise gives to an activity.
+pub fn is_unmistakable(key: &str) -> bool {
+    ["sem", "wait", "signal"].iter().any(|start| key.starts_with(start))
 }
 
 impl Checker<'_> {
@@ -180,12 +179,14 @@ impl Checker<'_> {
             Builtin::Procedure(Procedure::WriteLine | Procedure::ReadLine | Procedure::Print | Procedure::Assert)
             | Builtin::Procedure(Procedure::Critical | Procedure::Remainder)
             | Builtin::Function(Function::Keyboard | Function::Random | Function::TestAndSet) => true,
+            Builtin::Procedure(Procedure::Continue | Procedure::Join) => arguments.is_empty(),
+            Builtin::Procedure(Procedure::Exit) => true,
             Builtin::Operation(_) => {
                 let key = fold(&name.text);
-                let unmistakable = key.starts_with("sem_") || key.starts_with("wait") || key.starts_with("signal");
+                let unmistakable = is_unmistakable(&key);
                 match arguments.first() {
                     Some(first) => unmistakable || self.is_synchronising(first) || undeclared_first && key.len() == 1,
-                    None => key.starts_with("sem_") || unmistakable && self.here.monitor.is_some(),
+                    None => key.starts_with("sem") || unmistakable && self.here.monitor.is_some(),
                 }
             }
             _ => !arguments.is_empty(),

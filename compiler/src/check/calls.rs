@@ -2,9 +2,11 @@
 
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Name};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::vocabulary;
 use cobegin_runtime::types::{Type, TypeId, UNKNOWN};
 
 use super::builtins::{self, Builtin, Operation};
+use super::by_use::Demand;
 use super::effects::Usage;
 use super::scope::{EntityId, Meaning, Source, Wanted};
 use super::undefined::Origin;
@@ -43,6 +45,10 @@ impl<'a> Checker<'a> {
                 self.queue_test(operation, object, wanted, span)
             }
             Called::Builtin(_, name) | Called::Operation(_, name, ..) => self.failed(no_value(&name.text)),
+            Called::Undefined(name) if vocabulary::foreign_statement(&name.text).is_some() => {
+                self.refuse_foreign_word(name);
+                unknown(span)
+            }
             Called::Undefined(name) => self.undefined_function(name, arguments, wanted, span),
             Called::Nothing => unknown(span),
         }
@@ -64,7 +70,7 @@ impl<'a> Checker<'a> {
                     Some(StatementKind::Evaluate(self.builtin_function(function, name, arguments, None, span)))
                 }
                 Called::Operation(operation, name, object, rest) => self.operation(operation, name, object, rest, span),
-                Called::Undefined(name) => Some(self.activity(name, arguments, span)),
+                Called::Undefined(name) => self.undefined_statement(name, arguments, span),
                 Called::Builtin(Builtin::Operation(_), _) | Called::Nothing => None,
             },
         };
@@ -100,6 +106,9 @@ impl<'a> Checker<'a> {
         let in_scope = self.peek(&name.text, Wanted::Callable).first().copied();
         let owner = self.owners(name, Wanted::Callable).first().copied();
         let declared = in_scope.or_else(|| self.find_in(self.monitors.scope(owner?), &name.text, Wanted::Callable));
+        if let (None, [object, ..]) = (declared, arguments) {
+            self.note_operation(name, object, false);
+        }
         if let Some((builtin, canonical)) = self.builtin_called(name, arguments) {
             let surely_hidden =
                 self.find_exactly(&name.text, Wanted::Callable).is_some() && !matches!(builtin, Builtin::Operation(_));
@@ -167,23 +176,28 @@ impl<'a> Checker<'a> {
     }
 
     fn method(&mut self, owner: &'a ast::Expr, name: &'a Name, arguments: &'a [ast::Expr], span: Span) -> Called<'a> {
+        self.note_operation(name, owner, true);
         if let (true, Some((Builtin::Operation(operation), _))) =
             (self.is_synchronising(owner), builtins::named(&name.text))
         {
             return Called::Operation(operation, name, owner, arguments);
         }
         if let Some(monitor) = owner.as_name().filter(|_| self.is_undeclared(owner)) {
+            let near = self.nearly(&monitor.text, Wanted::Value);
+            self.slips.extend(near.is_some().then_some(monitor.span));
             if !self.explain_misuse(monitor, "a monitor") {
                 let is_operation = matches!(builtins::named(&name.text), Some((Builtin::Operation(_), _)));
-                let what = if is_operation { "condition" } else { "monitor" };
+                let what = match (is_operation, self.here.monitor) {
+                    (true, Some(_)) => "condition",
+                    (true, None) => "semaphore",
+                    (false, _) => "monitor",
+                };
                 let error =
                     Diagnostic::error("unknown-name", monitor.span, format!("there is no {what} `{}`", monitor.text));
-                self.excused.insert(cobegin_grammar::names::fold(&monitor.text));
-                self.report(match self.nearly(&monitor.text, Wanted::Value) {
+                self.excuse(monitor);
+                self.report(match near {
                     Some(near) => error.hint(format!("did you mean `{near}`?")).fix(monitor.span, near),
-                    None if is_operation => {
-                        error.hint(format!("declare it among the monitor's variables: `{} : condition`", monitor.text))
-                    }
+                    None if is_operation => error,
                     None => error.hint("if it is in another file, name that file too"),
                 });
             }
@@ -257,6 +271,7 @@ impl<'a> Checker<'a> {
             );
             return None;
         }
+        self.note_demand(written, Demand::Given(ty));
         let place = self.place(written, Usage::Lend)?;
         if place.ty != ty && ty != UNKNOWN {
             let (given, wanted) = (self.type_name(place.ty), self.type_name(ty));

@@ -6,6 +6,7 @@ use cobegin_grammar::names::fold;
 use cobegin_runtime::Word;
 use cobegin_runtime::types::{INTEGER, Type, TypeId, UNKNOWN};
 
+use super::by_use::Site;
 use super::routines::{Unchecked, Work};
 use super::scope::{EntityId, GLOBAL, Meaning, Source, Wanted};
 use super::{Checker, Position};
@@ -21,27 +22,20 @@ impl<'a> Checker<'a> {
         self.new_routine("main", Span::default(), RoutineKind::Process);
         self.declare_items(items);
         self.declare_template_size(items);
-        let mut blocks =
-            items.iter().filter_map(|it| if let Item::Block { body, bare } = it { Some((body, *bare)) } else { None });
-        let main = blocks.next();
-        for (extra, _) in blocks {
-            let first = main.map_or(extra.span, |(body, _)| body.span);
-            let error = Diagnostic::error(
-                "two-main-blocks",
-                self.sources.first_line(extra.span),
-                "this is a second main block",
-            );
-            let hint = "to run both at once, make each a `process`; otherwise an `end` above may be one too many";
-            self.report(error.related(self.sources.first_line(first), "the first starts here").hint(hint));
-        }
-        if let Some((body, bare)) = main {
-            if bare && !items.iter().any(|item| matches!(item, Item::Var(_))) {
-                self.declare_assigned(body);
+        self.by_use.has_declarations = items.iter().any(|item| matches!(item, Item::Var(_)));
+        let blocks = self.main_blocks(items);
+        if let Some(&(last, _)) = blocks.last() {
+            for &(body, _) in blocks.iter().filter(|(_, bare)| *bare) {
+                if !self.by_use.has_declarations {
+                    self.declare_assigned(body);
+                }
             }
-            self.routine(MAIN).span = body.span;
+            self.routine(MAIN).span = last.span;
             let position = self.nested();
-            self.queue.push_back(Unchecked { position, work: Work::Body(&[], body) });
+            self.queue
+                .push_back(Unchecked { position, work: Work::Main(blocks.iter().map(|block| block.0).collect()) });
         }
+        self.declare_by_use(Site::Global, Home::Global);
         self.resolve_scope();
         self.find_instances();
         self.out.program.prologue = self.summarised(Self::initialisers);
@@ -55,7 +49,29 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        self.out.runnable = main.is_some() || !self.out.program.processes.is_empty();
+        self.out.runnable = !blocks.is_empty() || !self.out.program.processes.is_empty();
+    }
+
+    /// The main block, after any loose assignments before it, each with whether it has no `begin`.
+    fn main_blocks(&mut self, items: &'a [Item]) -> Vec<(&'a ast::Body, bool)> {
+        let block = |item: &'a Item| if let Item::Block { body, bare } = item { Some((body, *bare)) } else { None };
+        let mut blocks: Vec<(&ast::Body, bool)> = items.iter().filter_map(block).collect();
+        let sets_up = |(body, bare): &&(&ast::Body, bool)| {
+            *bare && body.statements.iter().all(|it| matches!(it.kind, ast::StatementKind::Assign { .. }))
+        };
+        let count = (blocks.iter().take_while(sets_up).count() + 1).min(blocks.len());
+        for (extra, _) in blocks.split_off(count) {
+            let error = Diagnostic::error(
+                "two-main-blocks",
+                self.sources.first_line(extra.span),
+                "this is a second main block",
+            );
+            let hint = "to run both at once, make each a `process`; otherwise an `end` above may be one too many";
+            self.report(
+                error.related(self.sources.first_line(blocks[count - 1].0.span), "the first starts here").hint(hint),
+            );
+        }
+        blocks
     }
 
     pub(super) fn declare_items(&mut self, items: &'a [Item]) {
@@ -78,7 +94,7 @@ impl<'a> Checker<'a> {
                     let words = self.sources.slice(*span).split(|it: char| !it.is_alphanumeric() && it != '_');
                     self.excused.extend(words.map(fold));
                 }
-                Item::Program(_) | Item::Export(_) | Item::Invariant(_) | Item::Block { .. } => {}
+                Item::Program(_) | Item::Export(_) | Item::Invariant(_) | Item::Block { .. } | Item::Assertion(_) => {}
             }
         }
     }
@@ -123,7 +139,8 @@ impl<'a> Checker<'a> {
                     let ty =
                         self.at(Position { quiet: true, ..self.here.clone() }, |this| this.expression(value, None).ty);
                     let ty = if ty == UNKNOWN { INTEGER } else { self.base(ty) };
-                    let variable = self.new_variable(name, ty, Home::Global);
+                    let variable =
+                        self.untyped_variable(name, Some(ty), |this, ty| this.new_variable(name, ty, Home::Global));
                     self.declare(name, Source::Given, Some(Meaning::Variable(variable)));
                 }
             }
@@ -174,7 +191,7 @@ impl<'a> Checker<'a> {
             Source::Variable(variables, position) => this.variable_declaration(variables, position),
             Source::Routine(routine) => this.signature(routine),
             Source::Monitor(monitor) => this.monitor_declaration(id, monitor),
-            Source::Given | Source::Counter => Meaning::Unknown,
+            Source::Given | Source::Counter | Source::Inferred => Meaning::Unknown,
         });
         self.resolving -= 1;
         self.entities[id].resolving = false;
@@ -213,25 +230,25 @@ impl<'a> Checker<'a> {
 
     fn variable_declaration(&mut self, variables: &'a ast::Variables, position: usize) -> Meaning {
         let name = &variables.names[position];
-        let ty = match (&variables.ty, self.initial_value(variables, position, false)) {
-            (Some(ty), _) => self.resolve_type(ty),
-            (None, Some(value)) => {
-                let ty = self.at(Position { quiet: true, ..self.here.clone() }, |this| this.expression(value, None).ty);
-                if ty == UNKNOWN { INTEGER } else { self.base(ty) }
-            }
-            (None, None) => {
-                let error = Diagnostic::error("missing-type", name.span, format!("`{}` has no type", name.text));
-                self.report(error.hint(format!("write `{} : integer`, or give it a value with `:=`", name.text)));
-                UNKNOWN
-            }
-        };
         let home = match self.here.monitor {
             Some(monitor) if self.monitors.scope(monitor) == self.here.scope => Home::Field { monitor, offset: 0 },
             _ if self.here.scope == GLOBAL => Home::Global,
             _ => Home::Local(self.here.routine),
         };
-        self.check_home(name, ty, home);
-        Meaning::Variable(self.new_variable(name, ty, home))
+        let create = |this: &mut Self, ty: TypeId| {
+            this.check_home(name, ty, home);
+            this.new_variable(name, ty, home)
+        };
+        if let Some(ty) = &variables.ty {
+            let ty = self.resolve_type(ty);
+            return Meaning::Variable(create(self, ty));
+        }
+
+        let usual = self.initial_value(variables, position, false).map(|value| {
+            let ty = self.at(Position { quiet: true, ..self.here.clone() }, |this| this.expression(value, None).ty);
+            if ty == UNKNOWN { INTEGER } else { self.base(ty) }
+        });
+        Meaning::Variable(self.untyped_variable(name, usual, create))
     }
 
     /// The part of a declaration's initialiser that belongs to one of its names.

@@ -5,6 +5,7 @@ use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_runtime::Word;
 use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, STRING, TypeId, UNKNOWN};
 
+use super::by_use::Demand;
 use super::effects::Usage;
 use super::scope::{Meaning, Wanted};
 use super::synchronisation::{as_queue_length, is_queue_test};
@@ -35,7 +36,9 @@ impl<'a> Checker<'a> {
             }
             Syntax::Boolean(value) => Expr::constant((*value).into(), BOOLEAN, span),
             Syntax::Name(name) => self.named_value(written, name, wanted),
-            Syntax::Field(owner, _) if self.has_methods(owner) => self.call_value(written, wanted),
+            Syntax::Field(owner, name) if self.has_methods(owner) || self.may_be_operation(owner, name) => {
+                self.call_value(written, wanted)
+            }
             Syntax::Index(..) | Syntax::Field(..) => self.loaded(written),
             Syntax::Call(..) => self.call_value(written, wanted),
             Syntax::Not(operand) => Expr { span, ..negated(self.condition(operand)) },
@@ -91,6 +94,7 @@ impl<'a> Checker<'a> {
     }
 
     fn named_value(&mut self, written: &'a ast::Expr, name: &Name, wanted: Option<TypeId>) -> Expr {
+        self.note_demand(written, Demand::Read(wanted));
         let Some(entity) = self.find(name, Wanted::Value) else {
             return match self.defined(name, false) {
                 Some(value) => value,

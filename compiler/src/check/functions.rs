@@ -8,6 +8,7 @@ use cobegin_runtime::routines::RealFunction;
 use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, Type, TypeId, UNKNOWN};
 
 use super::builtins::Function;
+use super::by_use::Demand;
 use super::effects::{Effect, Usage};
 use super::expressions::operation;
 use super::{Checker, unknown};
@@ -76,9 +77,11 @@ impl<'a> Checker<'a> {
                 let rest = operation(Operator::Mod, self.converted(&arguments[0], INTEGER), constant(2), INTEGER, span);
                 operation(Operator::Equal, rest, constant(1), BOOLEAN, span)
             }
-            Function::TestAndSet => self
-                .place_of(&arguments[0], Usage::Write, "a boolean variable", |ty| *ty == Type::Boolean)
-                .map_or(unknown(span), |place| typed(ExprKind::TestAndSet(place), BOOLEAN)),
+            Function::TestAndSet => {
+                self.note_demand(&arguments[0], Demand::Read(Some(BOOLEAN)));
+                self.place_of(&arguments[0], Usage::Write, "a boolean variable", |ty| *ty == Type::Boolean)
+                    .map_or(unknown(span), |place| typed(ExprKind::TestAndSet(place), BOOLEAN))
+            }
             Function::Keyboard => {
                 let ty = wanted.map(|ty| self.base(ty)).filter(|ty| matches!(*ty, REAL | CHAR | BOOLEAN));
                 typed(ExprKind::Read(Request::Value), ty.unwrap_or(INTEGER))

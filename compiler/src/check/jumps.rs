@@ -1,4 +1,4 @@
-//! Labels, and the statements that leave the normal order: `goto`, `break` and `return`.
+//! Labels, and the statements that leave the normal order: `goto`, `break`, `continue`, `return` and `exit`.
 
 use cobegin_grammar::ast::{self, Name, StatementKind as Syntax};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
@@ -14,6 +14,8 @@ pub struct Labels {
     /// Those of the body being checked, by folded name.
     visible: FxHashMap<String, Label>,
     count: LabelId,
+    /// Ends the body of the innermost loop, if a `continue` needs it.
+    next_turn: Option<LabelId>,
 }
 
 #[derive(Clone, Copy)]
@@ -86,6 +88,38 @@ impl<'a> Checker<'a> {
             self.error("bad-jump", span, "this `break` is not inside a loop of its own process");
         }
         self.here.in_loop.then_some(StatementKind::Break)
+    }
+
+    pub(super) fn loop_body(&mut self, body: &'a ast::Body) -> Block {
+        let outer = self.labels.next_turn.take();
+        let mut block = self.body(body, |position| (position.in_loop, position.under_if) = (true, false));
+        let next_turn = std::mem::replace(&mut self.labels.next_turn, outer);
+        block.extend(next_turn.map(|label| Statement { kind: StatementKind::Label(label), span: body.span.after() }));
+        block
+    }
+
+    pub(super) fn continue_statement(&mut self, span: Span) -> Option<StatementKind> {
+        if !self.here.in_loop {
+            self.error("bad-jump", span, "this `continue` is not inside a loop of its own process");
+            return None;
+        }
+        let fresh = self.labels.count;
+        self.labels.count += 1;
+        Some(StatementKind::Goto(*self.labels.next_turn.get_or_insert(fresh)))
+    }
+
+    /// As in Pascal, it leaves the routine. C's ends the program, and Ada's leaves a loop.
+    pub(super) fn exit_statement(&mut self, name: &Name, value: Option<&'a ast::Expr>, span: Span, block: &mut Block) {
+        let gives_result = value.is_some() && self.routine(self.here.routine).result.is_some();
+        if span != name.span && !gives_result {
+            return self.refuse_foreign_word(name);
+        }
+        if self.here.in_loop && !gives_result {
+            let warning =
+                Diagnostic::warning("exit-in-loop", span, "`exit` leaves the whole routine, and not only this loop");
+            self.report(warning.hint("to say so, write `return`; to leave only the loop, write `break`"));
+        }
+        self.return_statement(value, span, block);
     }
 
     pub(super) fn return_statement(&mut self, value: Option<&'a ast::Expr>, span: Span, block: &mut Block) {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
+use cobegin_grammar::vocabulary::Section;
 use cobegin_runtime::Word;
 use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::types::Type;
@@ -11,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use super::builtins::{self, Builtin, Function};
+use super::reach::Reach;
 use super::types::VARIABLE_BYTES;
 use crate::hir::{Group, Home, MAIN, RoutineId, RoutineKind, Statement, StatementKind, VariableId, any_statement};
 
@@ -33,8 +35,14 @@ pub struct Evidence {
     pub sections: Vec<(RoutineId, Span)>,
     /// Each `quit` and each `join` of a counter.
     pub quits: Vec<(RoutineId, Span)>,
-    /// Each with whether it marks a critical section.
-    pub marker_comments: Vec<(Span, bool)>,
+    pub markers: Vec<Marker>,
+}
+
+/// A comment or an undefined name that is taken to mark a section.
+pub struct Marker {
+    pub section: Section,
+    pub span: Span,
+    pub is_comment: bool,
 }
 
 /// The processes that may run a routine.
@@ -63,14 +71,16 @@ impl Checker<'_> {
     pub(super) fn lint(&mut self) {
         let evidence = std::mem::take(&mut self.evidence);
         let mut found = self.broken_limits(&evidence);
-        found.extend(self.marker_note(&evidence));
+        found.extend([true, false].into_iter().filter_map(|of_comments| self.marker_note(&evidence, of_comments)));
         if !self.out.diagnostics.iter().any(Diagnostic::is_error) {
             let runners = self.runners();
             found.extend(self.idle_objects(&evidence));
             found.extend(self.shared_counters(&evidence, &runners));
             found.extend(self.lonely_section(&evidence, &runners));
-            found.extend(self.main_holds_up_processes(&evidence));
-            found.extend(self.idle_processes());
+            let mut reach = Reach::of(&self.out.program, self.sources);
+            found.extend(self.main_holds_up_processes(&evidence, reach.never_ends(MAIN)));
+            found.append(&mut reach.warnings);
+            found.extend(self.idle_processes(&runners));
             found.extend(self.partial_quits(&evidence));
             (0..self.out.program.routines.len()).for_each(|routine| self.lint_routine(routine, &mut found));
         }
@@ -99,18 +109,23 @@ impl Checker<'_> {
         changing.chain(too_much.map(|variable| Diagnostic::error("limit", variable.span, message))).collect()
     }
 
-    fn marker_note(&self, evidence: &Evidence) -> Option<Diagnostic> {
-        let &(first, _) = evidence.marker_comments.first()?;
-        let mut note =
-            Diagnostic::new(Severity::Note, "section-comments", first, "comments are taken as section markers");
-        for (critical, what) in [(true, "critical"), (false, "remainder")] {
-            let marked = evidence.marker_comments.iter().filter(|it| it.1 == critical);
-            let lines: Vec<String> = marked.map(|it| format!("line {}", self.sources.line(it.0))).collect();
+    fn marker_note(&self, evidence: &Evidence, of_comments: bool) -> Option<Diagnostic> {
+        let markers = || evidence.markers.iter().filter(|marker| marker.is_comment == of_comments);
+        let (code, message, way_out) = match of_comments {
+            true => ("section-comments", "comments are taken as section markers", "`--plain-comments` turns this off"),
+            false => {
+                ("section-names", "names are taken as section markers", "declare a procedure to use one otherwise")
+            }
+        };
+        let mut note = Diagnostic::new(Severity::Note, code, markers().next()?.span, message);
+        for (section, what) in [(Section::Critical, "critical"), (Section::Remainder, "remainder")] {
+            let marked = markers().filter(|marker| marker.section == section);
+            let lines: Vec<String> = marked.map(|marker| format!("line {}", self.sources.line(marker.span))).collect();
             if !lines.is_empty() {
                 note = note.hint(format!("{what} section: {}", list(&lines)));
             }
         }
-        Some(note.hint("`--plain-comments` turns this off"))
+        Some(note.hint(way_out))
     }
 
     /// Semaphores without a value, and conditions without a signal.
@@ -252,21 +267,33 @@ impl Checker<'_> {
         evidence.quits.iter().filter_map(warn).collect()
     }
 
-    fn idle_processes(&self) -> Vec<Diagnostic> {
-        let started: FxHashSet<RoutineId> = self.families.starts.iter().map(|start| start.routine).collect();
-        let idle = self.out.program.processes.iter().filter(|it| !it.automatic && !started.contains(&it.routine));
-        let warn = |routine: &crate::hir::Routine| {
-            Diagnostic::warning(
-                "never-started",
-                routine.span,
-                format!("`{}` has parameters, so it does not start by itself, and nothing starts it", routine.name),
-            )
-            .hint(format!("start it in a `cobegin`, or declare an array: `process {}[i : 1..n]`", routine.name))
+    fn idle_processes(&self, runners: &[Option<Runners>]) -> Vec<Diagnostic> {
+        let program = &self.out.program;
+        let starters: FxHashMap<RoutineId, RoutineId> =
+            self.families.starts.iter().map(|it| (it.routine, it.by)).collect();
+        let is_idle = |process: &&crate::hir::Process| {
+            // Without a main block, `time --compare` or another file may call what starts it.
+            let may_start_later = starters.contains_key(&process.routine) && runners.iter().flatten().count() == 1;
+            !process.automatic && runners[process.routine].is_none() && !may_start_later
         };
-        idle.map(|process| warn(&self.out.program.routines[process.routine])).collect()
+        let warn = |process: &crate::hir::Process| {
+            let crate::hir::Routine { name, span, .. } = &program.routines[process.routine];
+            let warning = |message: String| Diagnostic::warning("never-started", *span, message);
+            match starters.get(&process.routine) {
+                Some(&starter) => warning(format!("`{name}` never starts")).related(
+                    self.sources.first_line(program.routines[starter].span),
+                    "only this starts it, and nothing runs this",
+                ),
+                None => {
+                    warning(format!("`{name}` has parameters, so it does not start by itself, and nothing starts it"))
+                        .hint(format!("start it in a `cobegin`, or declare an array: `process {name}[i : 1..n]`"))
+                }
+            }
+        };
+        program.processes.iter().filter(is_idle).map(warn).collect()
     }
 
-    fn main_holds_up_processes(&self, evidence: &Evidence) -> Option<Diagnostic> {
+    fn main_holds_up_processes(&self, evidence: &Evidence, endless: Option<Span>) -> Option<Diagnostic> {
         let program = &self.out.program;
         let late = program.processes.iter().find(|process| process.automatic)?;
         let early = self.effects.reachable(self.families.starts.iter().map(|start| start.routine).chain([MAIN]));
@@ -291,10 +318,9 @@ impl Checker<'_> {
         let alone = self.families.starts.is_empty() && !program.routines[MAIN].forks_at_label;
         let spinning = evidence.spins.iter().find(|spin| alone && spin.0 == MAIN);
         let waits = on_semaphore.map(|it| it.2).or(on_message.map(|end| end.span)).or(spinning.map(|it| it.1));
-        let (span, problem) = match (waits, program.routines[MAIN].body.iter().find(|statement| is_endless(statement)))
-        {
-            (Some(span), _) => (span, "waits here for a process that has not started"),
-            (None, endless) => (self.sources.first_line(endless?.span), "never ends"),
+        let (span, problem) = match waits {
+            Some(span) => (span, "waits here for a process that has not started"),
+            None => (self.sources.first_line(endless?), "never ends"),
         };
         let process = &program.routines[late.routine];
         Some(
@@ -356,19 +382,5 @@ impl Checker<'_> {
                 _ => statement.blocks().into_iter().for_each(|inner| self.code_after_signals(inner, next, found)),
             }
         }
-    }
-}
-
-fn is_endless(statement: &Statement) -> bool {
-    let leaves = &mut |kind: &StatementKind| {
-        matches!(
-            kind,
-            StatementKind::Break | StatementKind::Return | StatementKind::Goto(_) | StatementKind::JoinCount(_)
-        )
-    };
-    match &statement.kind {
-        StatementKind::While(condition, body) => condition.value() == Some(1) && !any_statement(body, leaves),
-        StatementKind::Repeat(body, until) => until.value() == Some(0) && !any_statement(body, leaves),
-        _ => false,
     }
 }

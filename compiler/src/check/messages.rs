@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use super::builtins::{self, Builtin, Message};
+use super::by_use::Demand;
 use super::effects::{Effect, Usage};
 use super::processes::indexed_name;
 use super::scope::{Meaning, Source, Wanted};
@@ -130,15 +131,16 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// Between processes no type is declared, so only its quotes can make a text a character.
+    fn message_value(&mut self, written: &'a ast::Expr, element: Option<TypeId>) -> Expr {
+        let value = self.expression(written, element);
+        if element.is_none() && self.sources.slice(value.span).starts_with('\'') { as_character(value) } else { value }
+    }
+
     fn send(&mut self, arguments: &'a [ast::Expr], waits: bool, span: Span) -> Option<(Expr, Peer)> {
         let to = self.peer(arguments, false)?;
         let element = self.element_of(&to);
-        let value = self.expression(&arguments[0], element);
-        let value = if element.is_none() && self.sources.slice(value.span).starts_with('\'') {
-            as_character(value)
-        } else {
-            value
-        };
+        let value = self.message_value(&arguments[0], element);
         let origin = self.origin(&value);
         let value = match (&to, element) {
             (Peer::Channel(channel), Some(element)) => {
@@ -164,9 +166,17 @@ impl<'a> Checker<'a> {
 
     fn receive(&mut self, arguments: &'a [ast::Expr], usage: Usage, span: Span) -> Option<(Place, Peer)> {
         let from = self.peer(arguments, true)?;
-        let place = self
-            .place(&arguments[0], usage)
-            .filter(|place| self.require_data(place.ty, place.span, "received into"))?;
+        self.note_demand(&arguments[0], Demand::Given(self.element_of(&from).unwrap_or(UNKNOWN)));
+        let place = match &arguments[0].kind {
+            // A literal only says what sort of message is awaited, and the message is thrown away.
+            Syntax::Text(_) | Syntax::Integer(_) | Syntax::Boolean(_) if usage == Usage::Write => {
+                let token = self.message_value(&arguments[0], self.element_of(&from));
+                self.temporary(self.element_of(&from).unwrap_or(token.ty), token.span)
+            }
+            _ => self
+                .place(&arguments[0], usage)
+                .filter(|place| self.require_data(place.ty, place.span, "received into"))?,
+        };
         let origin = Some(Origin::Variable(place.variable));
         match (&from, self.element_of(&from)) {
             (Peer::Channel(channel), Some(element)) => {

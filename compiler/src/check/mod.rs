@@ -5,6 +5,7 @@
 
 mod assignments;
 mod builtins;
+mod by_use;
 mod calls;
 mod declarations;
 mod effects;
@@ -18,6 +19,7 @@ mod monitors;
 mod places;
 mod procedures;
 mod processes;
+mod reach;
 mod routines;
 mod scope;
 mod statements;
@@ -78,17 +80,18 @@ pub enum Mentioned {
 }
 
 pub fn check(sources: &Sources, items: &[ast::Item], settings: &Settings) -> Checked {
-    // An undeclared variable that a message is received into takes the type sent, which only a first pass can tell.
-    // Each further pass follows a message through one more process that only forwards it.
-    const PASSES: usize = 4;
+    // A variable with no type takes that of the messages and values that it gets, which only a first pass can tell.
+    // Each further pass follows a type through one more variable that only hands it on.
+    const PASSES: usize = 6;
     let (mut checker, mut pass) = (Checker::new(sources, settings, FxHashMap::default()), 1);
     loop {
-        let known = checker.post.learned.len();
+        let (known, inferred) = (checker.post.learned.len(), checker.by_use.inferred.clone());
         checker.run(items);
-        if checker.post.learned.len() == known || pass == PASSES {
+        if checker.post.learned.len() == known && checker.by_use.inferred == inferred || pass == PASSES {
             return checker.out;
         }
         let mut next = Checker::new(sources, settings, checker.post.learned);
+        next.by_use.inferred = checker.by_use.inferred;
         (next.interned, next.out.program.types) = (checker.interned, checker.out.program.types);
         (checker, pass) = (next, pass + 1);
     }
@@ -110,6 +113,9 @@ struct Checker<'a> {
     depth: usize,
     /// The words in declarations that have syntax errors, which are not reported again as unknown.
     excused: FxHashSet<String>,
+    /// The unknown names that are one slip from a declared one.
+    slips: FxHashSet<Span>,
+    by_use: by_use::ByUse,
     queue: VecDeque<routines::Unchecked<'a>>,
     here: Position,
     monitors: monitors::Monitors,
@@ -133,6 +139,8 @@ struct Position {
     quiet: bool,
     atomic: bool,
     in_loop: bool,
+    /// Whether the expression is what a busy-wait or an `await` waits for.
+    waiting: bool,
     /// Whether the innermost `if` or loop is an `if`, with no loop around it.
     under_if: bool,
     /// In a branch, the group under which it starts processes, and whether it does so without waiting.
@@ -153,6 +161,8 @@ impl<'a> Checker<'a> {
             resolving: 0,
             depth: 0,
             excused: FxHashSet::default(),
+            slips: FxHashSet::default(),
+            by_use: by_use::ByUse::default(),
             queue: VecDeque::new(),
             here: Position::default(),
             monitors: monitors::Monitors::default(),
@@ -171,6 +181,7 @@ impl<'a> Checker<'a> {
         self.check_unused_classes();
         self.settle_effects();
         self.match_messages();
+        self.settle_uses();
         self.settle_guesses();
         self.lint();
     }
@@ -190,6 +201,13 @@ impl<'a> Checker<'a> {
         let span = diagnostic.span;
         self.report(diagnostic);
         unknown(span)
+    }
+
+    /// Keeps a name from being reported again.
+    fn excuse(&mut self, name: &ast::Name) {
+        if !self.here.quiet {
+            self.excused.insert(cobegin_grammar::names::fold(&name.text));
+        }
     }
 
     /// Runs `action` from another position, and comes back.

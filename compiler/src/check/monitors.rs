@@ -8,6 +8,7 @@ use cobegin_runtime::rules::monitor::{Discipline, HEADER_BYTES};
 use cobegin_runtime::types::{Field, Type, TypeId, UNKNOWN, aligned};
 use rustc_hash::FxHashMap;
 
+use super::by_use::Site;
 use super::effects::{Effect, Usage};
 use super::routines::{Unchecked, Work};
 use super::scope::{EntityId, GLOBAL, Meaning, ScopeId, Source, Wanted};
@@ -136,6 +137,7 @@ impl<'a> Checker<'a> {
                 this.declare(name, Source::Given, Some(Meaning::Constant { value, whole: None }));
             }
             this.declare_items(&written.items);
+            this.declare_by_use(Site::Monitor(written.name.span), Home::Field { monitor, offset: 0 });
             this.resolve_scope();
             for name in lists().flatten() {
                 match this.find_in(scope, &name.text, Wanted::Callable) {
@@ -170,7 +172,9 @@ impl<'a> Checker<'a> {
         let (mut fields, mut offset): (_, Word) = (Vec::new(), HEADER_BYTES);
         for id in self.scopes[self.monitors.scope(monitor)].entities.clone() {
             self.monitors.owners.entry(fold(&self.entities[id].name.text)).or_default().push(monitor);
-            if let (Source::Variable(..), Meaning::Variable(variable)) = (self.entities[id].source, self.resolve(id)) {
+            if let (Source::Variable(..) | Source::Inferred, Meaning::Variable(variable)) =
+                (self.entities[id].source, self.resolve(id))
+            {
                 let variable = self.variable(variable);
                 variable.home = Home::Field { monitor, offset };
                 let field = Field { name: variable.name.clone(), ty: variable.ty, offset };

@@ -6,6 +6,7 @@ use cobegin_grammar::names::fold;
 use cobegin_runtime::types::{Field, Type, TypeId, UNKNOWN};
 
 use super::Checker;
+use super::by_use::Demand;
 use super::effects::Usage;
 use super::scope::{Meaning, Source, Wanted};
 use crate::hir::{Home, Place, Selector, VariableId};
@@ -17,6 +18,9 @@ impl<'a> Checker<'a> {
 
     /// Gives nothing if an error has been reported.
     pub(super) fn place(&mut self, written: &'a ast::Expr, usage: Usage) -> Option<Place> {
+        if usage == Usage::Read {
+            self.note_demand(written, Demand::Read(None));
+        }
         let place = self.designator(written)?;
         if usage != Usage::Read && self.variable(place.variable).home == Home::Hidden {
             self.error(
@@ -129,17 +133,20 @@ impl<'a> Checker<'a> {
     }
 
     fn unknown_variable(&mut self, name: &Name) {
+        let near = self.nearly(&name.text, Wanted::Value);
+        self.slips.extend(near.is_some().then_some(name.span));
         if self.explain_misuse(name, "a variable") {
             return;
         }
-        self.excused.insert(fold(&name.text));
+        self.excuse(name);
         let error = Diagnostic::error("unknown-name", name.span, format!("`{}` is not declared", name.text));
-        let error = match self.nearly(&name.text, Wanted::Value) {
+        let error = match near {
             Some(near) => error.hint(format!("did you mean `{near}`?")).fix(name.span, near),
             None if fold(&name.text) == "result" => {
                 error.hint("only a function has a result: give its header a type, as in `f() : integer`")
             }
-            None => error.hint(format!("declare it with its type, as in `var {} : integer;`", name.text)),
+            // The hint waits until all its uses are known.
+            None => error,
         };
         self.report(error);
     }

@@ -2,14 +2,17 @@
 
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Name, Operator};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::vocabulary::Section;
 use cobegin_runtime::Word;
 use cobegin_runtime::input::Request;
 use cobegin_runtime::manifest::Piece;
-use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, STRING};
+use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, STRING, UNKNOWN};
 
 use super::Checker;
 use super::builtins::Procedure;
+use super::by_use::Demand;
 use super::effects::{Effect, Usage};
+use super::lints::Marker;
 use crate::hir::{Block, Expr, ExprKind, Statement, StatementKind};
 
 impl<'a> Checker<'a> {
@@ -24,6 +27,7 @@ impl<'a> Checker<'a> {
         let count = match procedure {
             Procedure::Remainder => 0..=0,
             Procedure::Critical => 0..=2,
+            Procedure::Exit => 0..=1,
             Procedure::Sleep => 1..=1,
             Procedure::Assert | Procedure::Increment | Procedure::Decrement => 1..=2,
             Procedure::Swap => 2..=2,
@@ -52,6 +56,9 @@ impl<'a> Checker<'a> {
                 let reason = arguments.get(1).and_then(|reason| self.constant_text(reason));
                 Some(StatementKind::Assert { condition, invariant: false, reason })
             }
+            Procedure::Continue => self.continue_statement(span),
+            Procedure::Exit => return self.exit_statement(name, arguments.first(), span, block),
+            Procedure::Join => self.join_the_only_fork(name, span),
             Procedure::Critical => Some(self.critical_section(arguments, span)),
             Procedure::Remainder => Some(self.remainder_section(span)),
         };
@@ -102,6 +109,7 @@ impl<'a> Checker<'a> {
     }
 
     fn input(&mut self, written: &'a ast::Expr) -> Option<Statement> {
+        self.note_demand(written, Demand::Given(UNKNOWN));
         let place = self.place(written, Usage::Write)?;
         let (ty, span) = (self.base(place.ty), place.span);
         if !matches!(ty, INTEGER | REAL | CHAR | BOOLEAN) {
@@ -116,6 +124,10 @@ impl<'a> Checker<'a> {
     }
 
     fn swap(&mut self, first: &'a ast::Expr, second: &'a ast::Expr, span: Span) -> Option<StatementKind> {
+        for (one, other) in [(first, second), (second, first)] {
+            let ty = self.type_of(other);
+            self.note_demand(one, Demand::Read(ty));
+        }
         let (first, second) = (self.place(first, Usage::Write), self.place(second, Usage::Write));
         let (first, second) = first.zip(second)?;
         if first.ty != second.ty {
@@ -129,7 +141,16 @@ impl<'a> Checker<'a> {
         self.require_data(first.ty, first.span, "swapped").then_some(StatementKind::Swap(first, second))
     }
 
-    pub(super) fn critical_section(&mut self, arguments: &'a [ast::Expr], span: Span) -> StatementKind {
+    /// A comment or an undefined name that is taken to mark a section.
+    pub(super) fn guessed_marker(&mut self, section: Section, span: Span, is_comment: bool) -> StatementKind {
+        self.evidence.markers.push(Marker { section, span, is_comment });
+        match section {
+            Section::Critical => self.critical_section(&[], span),
+            Section::Remainder => self.remainder_section(span),
+        }
+    }
+
+    fn critical_section(&mut self, arguments: &'a [ast::Expr], span: Span) -> StatementKind {
         self.note_effect(Effect::Blocks, span);
         let (mut name, mut capacity) = (String::new(), 1);
         for (position, argument) in arguments.iter().enumerate() {
@@ -165,7 +186,7 @@ impl<'a> Checker<'a> {
         StatementKind::Section { number, capacity }
     }
 
-    pub(super) fn remainder_section(&mut self, span: Span) -> StatementKind {
+    fn remainder_section(&mut self, span: Span) -> StatementKind {
         self.note_effect(Effect::Blocks, span);
         StatementKind::Remainder
     }

@@ -1,5 +1,7 @@
 //! Declared processes, `cobegin`, `fork` and `join`. Each branch becomes a routine of its own.
 
+use std::collections::BTreeMap;
+
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Item, Name, Operator};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_grammar::names::fold;
@@ -23,6 +25,8 @@ pub struct Families {
     /// The groups of `fork` and `join`, by folded name, and whether any `fork` uses each.
     named: FxHashMap<String, (Group, bool)>,
     joins: Vec<Name>,
+    /// The names that each routine has forked so far, folded.
+    forked: FxHashMap<RoutineId, BTreeMap<String, Name>>,
     /// How often each name has been given to a branch.
     branch_names: FxHashMap<String, usize>,
     pub starts: Vec<Started>,
@@ -299,6 +303,7 @@ impl<'a> Checker<'a> {
             return self.jump_target(&name, true).map(|label| StatementKind::ForkAt(label, name.text));
         }
         let group = self.named_group(&name.text, true);
+        self.families.forked.entry(self.here.routine).or_default().insert(fold(&name.text), name.clone());
         if self.at(Position { starting: Some((group, true)), ..self.here.clone() }, |this| this.names_a_process(target))
         {
             return self.start(target, group, Some(false));
@@ -393,6 +398,21 @@ impl<'a> Checker<'a> {
         let group = self.named_group(&name.text, false);
         self.families.joins.push(name);
         Some(StatementKind::Join(group))
+    }
+
+    /// A bare `join`, which has one meaning only if one name has been forked before it.
+    pub(super) fn join_the_only_fork(&mut self, keyword: &Name, span: Span) -> Option<StatementKind> {
+        let forked = self.families.forked.get(&self.here.routine).filter(|names| names.len() == 1);
+        let name = forked.and_then(|names| names.values().next().cloned());
+        let Some(name) = name.filter(|_| !self.routine(self.here.routine).forks_at_label) else {
+            self.refuse_foreign_word(keyword);
+            return None;
+        };
+        self.note_effect(Effect::Blocks, span);
+        if span == keyword.span {
+            self.out.spellings.insert(span, format!("join {}", name.text));
+        }
+        Some(StatementKind::Join(self.named_group(&name.text, false)))
     }
 
     /// Makes routines wait for the forks that share their variables, and refuses a `join` that nothing forks.

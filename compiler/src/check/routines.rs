@@ -4,6 +4,7 @@ use cobegin_grammar::ast::{self, Item, Name};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_runtime::types::{INTEGER, TypeId};
 
+use super::by_use::Site;
 use super::scope::{GLOBAL, Meaning, Source, Wanted};
 use super::{Checker, Position};
 use crate::hir::{Home, Routine, RoutineId, RoutineKind, Statement, StatementKind, VariableId};
@@ -16,6 +17,8 @@ pub struct Unchecked<'a> {
 
 pub enum Work<'a> {
     Body(&'a [Item], &'a ast::Body),
+    /// The main block, and any loose assignments before it.
+    Main(Vec<&'a ast::Body>),
     Invariants(&'a [Item]),
     /// A monitor's variables and its initialisation blocks.
     Initialisation(&'a [Item]),
@@ -39,7 +42,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn signature(&mut self, written: &'a ast::Routine) -> Meaning {
-        let is_process = matches!(written.kind, ast::RoutineKind::Process | ast::RoutineKind::Template);
+        let is_process = written.is_process();
         let kind = if is_process { RoutineKind::Process } else { RoutineKind::Procedure };
         if is_process && self.here.scope != GLOBAL {
             let error = Diagnostic::error(
@@ -79,8 +82,17 @@ impl<'a> Checker<'a> {
     pub(super) fn parameters(&mut self, groups: &'a [ast::Parameters]) {
         for group in groups {
             let ty = self.resolve_type(&group.ty);
-            let by_reference = group.by_reference || !self.out.program.types.is_data(ty);
-            group.names.iter().for_each(|name| _ = self.parameter(name, ty, by_reference));
+            for name in &group.names {
+                let create = |this: &mut Self, ty: TypeId| {
+                    this.parameter(name, ty, group.by_reference || !this.out.program.types.is_data(ty))
+                };
+                let is_written = group.ty.span.start < group.ty.span.end;
+                if is_written {
+                    create(self, ty)
+                } else {
+                    self.untyped_variable(name, Some(ty), create)
+                };
+            }
         }
     }
 
@@ -99,6 +111,7 @@ impl<'a> Checker<'a> {
             self.at(position, |this| {
                 this.summarised(|this| match work {
                     Work::Body(items, body) => this.routine_body(items, body),
+                    Work::Main(bodies) => bodies.into_iter().for_each(|body| this.routine_body(&[], body)),
                     Work::Invariants(items) => this.invariants_body(items),
                     Work::Initialisation(items) => this.initialisation(items),
                 });
@@ -115,6 +128,8 @@ impl<'a> Checker<'a> {
             let name = Name { text: "result".into(), span: self.variable(result).span };
             self.declare(&name, Source::Given, Some(Meaning::Variable(result)));
         }
+        let site = Site::Routine(self.routine(routine).span);
+        self.declare_by_use(site, Home::Local(routine));
         self.declare_message_variables(body);
         self.resolve_scope();
         self.refuse_exports(items);
@@ -127,7 +142,8 @@ impl<'a> Checker<'a> {
         }
         let initialisers = self.initialisers();
         self.routine(routine).prologue.extend(initialisers);
-        self.routine(routine).body = self.labelled_body(body);
+        let block = self.labelled_body(body);
+        self.routine(routine).body.extend(block);
     }
 
     /// A routine that checks the invariants among `items`, if there are any.

@@ -14,7 +14,7 @@ pub type EntityId = usize;
 
 pub const GLOBAL: ScopeId = 0;
 /// The most names that are compared with a misspelt one, which keeps checking linear.
-const COMPARED_NAMES: usize = 400;
+pub const COMPARED_NAMES: usize = 400;
 
 #[derive(Default)]
 pub struct Scope {
@@ -45,6 +45,8 @@ pub enum Source<'a> {
     Given,
     /// An undeclared `for` variable, which never matches loosely.
     Counter,
+    /// Any other undeclared variable, which does not either.
+    Inferred,
 }
 
 #[derive(Clone)]
@@ -75,7 +77,7 @@ pub enum Wanted {
 
 impl Source<'_> {
     fn is_process(self) -> bool {
-        matches!(self, Source::Routine(it) if matches!(it.kind, ast::RoutineKind::Process | ast::RoutineKind::Template))
+        matches!(self, Source::Routine(it) if it.is_process())
     }
 
     fn fits(self, wanted: Wanted) -> bool {
@@ -101,7 +103,7 @@ impl Source<'_> {
             Source::Routine(_) => "a procedure",
             Source::Monitor(monitor) if monitor.is_class => "a class of monitors",
             Source::Monitor(_) => "a monitor",
-            Source::Variable(..) | Source::Given | Source::Counter => "a variable",
+            Source::Variable(..) | Source::Given | Source::Counter | Source::Inferred => "a variable",
         }
     }
 }
@@ -175,7 +177,7 @@ impl<'a> Checker<'a> {
         let key = fold(name);
         let loose = |scope: &Scope| {
             let mut found = self.candidates(scope, &key, wanted);
-            found.retain(|&id| !matches!(self.entities[id].source, Source::Counter));
+            found.retain(|&id| !matches!(self.entities[id].source, Source::Counter | Source::Inferred));
             Some(found).filter(|found| !found.is_empty())
         };
         self.chain().find_map(loose).unwrap_or_default()
@@ -191,7 +193,9 @@ impl<'a> Checker<'a> {
             self.report(
                 Diagnostic::error("ambiguous-name", name.span, message).hint("write it exactly as it is declared"),
             );
-        } else if declared.text != name.text {
+        } else if declared.text == name.text {
+            self.warn_of_inner_twin(name, first, wanted);
+        } else {
             let in_capitals =
                 !name.text.chars().any(char::is_lowercase) && declared.text.chars().any(char::is_lowercase);
             if in_capitals && matches!(self.entities[first].source, Source::Variable(..) | Source::Given) {
@@ -225,6 +229,24 @@ impl<'a> Checker<'a> {
         };
         self.out.mentions.push(Mention { span, declaration: self.entities[entity].name.span, meaning: mentioned });
         meaning
+    }
+
+    /// Pascal ignores case, so there an inner `n` would hide the `N` that is found here.
+    fn warn_of_inner_twin(&mut self, name: &Name, found: EntityId, wanted: Wanted) {
+        let key = fold(&name.text);
+        let innermost = self.chain().map(|scope| self.candidates(scope, &key, wanted)).find(|all| !all.is_empty());
+        let Some(twin) = innermost.filter(|all| !all.contains(&found)).map(|all| self.entities[all[0]].name.clone())
+        else {
+            return;
+        };
+        if twin.span.start < name.span.start && !self.here.constant {
+            let message =
+                format!("this is the outer `{}`, although in Pascal it would be the inner `{}`", name.text, twin.text);
+            let warning = Diagnostic::warning("inner-twin", name.span, message)
+                .related(self.entities[found].name.span, "it means this")
+                .related(twin.span, "not this");
+            self.report(warning.hint("give one of them another name"));
+        }
     }
 
     /// A declared name one slip away, if there is one.

@@ -2,9 +2,11 @@
 
 use cobegin_grammar::ast::{self, ExprKind as Value, Operator, StatementKind as Syntax};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::vocabulary;
 use cobegin_runtime::Word;
 use cobegin_runtime::types::{BOOLEAN, INTEGER, STRING, UNKNOWN};
 
+use super::by_use::Demand;
 use super::effects::{Summary, Usage};
 use super::expressions::operation;
 use super::scope::{Meaning, Source, Wanted};
@@ -32,14 +34,13 @@ impl<'a> Checker<'a> {
         self.body(body, |position| position.under_if = !position.in_loop)
     }
 
-    fn loop_body(&mut self, body: &'a ast::Body) -> Block {
-        self.body(body, |position| (position.in_loop, position.under_if) = (true, false))
-    }
-
     fn statement(&mut self, statement: &'a ast::Statement, block: &mut Block) {
         let span = statement.span;
         let kind = match &statement.kind {
-            Syntax::Assign { targets, value } => return self.assignment(targets, value, span, block),
+            Syntax::Assign { targets, value } => {
+                self.assignment(targets, value, span, block);
+                return self.note_assignment(targets, value);
+            }
             Syntax::Update { target, operator, value } => self.update(target, *operator, Some(value), span),
             Syntax::Call(call) => return self.call_statement(call, block),
             Syntax::Declare(variables) => {
@@ -60,12 +61,13 @@ impl<'a> Checker<'a> {
             }
             Syntax::While { condition, body } => {
                 let ((condition, body), summary) =
-                    self.region(|this| (this.condition(condition), this.loop_body(body)));
+                    self.region(|this| (this.loop_condition(condition, body), this.loop_body(body)));
                 self.note_spin(&summary, &condition, span);
                 Some(StatementKind::While(condition, body))
             }
             Syntax::Repeat { body, until } => {
-                let ((body, until), summary) = self.region(|this| (this.loop_body(body), this.condition(until)));
+                let ((body, until), summary) =
+                    self.region(|this| (this.loop_body(body), this.loop_condition(until, body)));
                 self.note_spin(&summary, &until, span);
                 Some(StatementKind::Repeat(body, until))
             }
@@ -86,13 +88,15 @@ impl<'a> Checker<'a> {
                 Some(StatementKind::Return)
             }
             Syntax::Marker(name) => {
-                let critical = name.text == "critical_section";
-                self.evidence.marker_comments.push((span, critical));
-                Some(if critical { self.critical_section(&[], span) } else { self.remainder_section(span) })
+                vocabulary::section_named(&name.text).map(|section| self.guessed_marker(section, span, true))
             }
             Syntax::Broken => None,
         };
         block.extend(kind.map(|kind| Statement { kind, span }));
+    }
+
+    fn loop_condition(&mut self, condition: &'a ast::Expr, body: &ast::Body) -> Expr {
+        self.at(Position { waiting: body.statements.is_empty(), ..self.here.clone() }, |this| this.condition(condition))
     }
 
     fn note_spin(&mut self, summary: &Summary, condition: &Expr, span: Span) {
@@ -170,6 +174,10 @@ impl<'a> Checker<'a> {
                 variable
             }
         };
+        self.note_demand(
+            &ast::Expr { kind: Value::Name(name.clone()), span: name.span },
+            Demand::Given(self.base(first.ty)),
+        );
         self.note_use(variable, Usage::Write, name.span);
         let variable = self.whole(variable, name.span);
         let ty = self.base(variable.ty);

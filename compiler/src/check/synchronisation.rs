@@ -176,7 +176,9 @@ impl<'a> Checker<'a> {
         let position = Position { atomic: true, ..self.nested() };
         self.at(position, |this| {
             this.restricted(Restricted::Atomic, |this| StatementKind::Atomic {
-                guard: guard.map(|(guard, _)| this.condition(guard)),
+                guard: guard.map(|(guard, _)| {
+                    this.at(Position { waiting: true, ..this.here.clone() }, |this| this.condition(guard))
+                }),
                 body: this.statements(rest),
             })
         })

@@ -4,6 +4,7 @@ use cobegin_grammar::ast::{self, ExprKind as Syntax, Name, TypeKind};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_grammar::limits::NESTING;
 use cobegin_grammar::names::fold;
+use cobegin_grammar::vocabulary;
 use cobegin_runtime::Word;
 use cobegin_runtime::types::{
     BOOLEAN, CHAR, CONDITION, Field, HANDLE, INTEGER, REAL, STRING, Type, TypeId, UNKNOWN, aligned,
@@ -18,17 +19,6 @@ pub const VARIABLE_BYTES: Word = 1 << 30;
 
 /// The most fields of a type, counting those of its fields.
 const FIELDS: usize = 10_000;
-
-const BUILT_IN: [(&str, &[&str]); 8] = [
-    ("integer", &["int", "long_integer", "longint", "int64", "long", "entero"]),
-    ("real", &["float", "double"]),
-    ("boolean", &["bool", "booleano"]),
-    ("char", &[]),
-    ("string", &[]),
-    ("condition", &["cond", "condicion"]),
-    ("handle", &["resguardo"]),
-    ("semaphore", &["semaforo", "sem"]),
-];
 
 impl<'a> Checker<'a> {
     /// Equal types have one id.
@@ -114,19 +104,41 @@ impl<'a> Checker<'a> {
     }
 
     fn built_in_type(&mut self, name: &Name) -> Option<TypeId> {
-        let key = fold(&name.text);
-        let position = BUILT_IN.iter().position(|(canonical, others)| *canonical == key || others.contains(&&*key))?;
-        self.respell(name, BUILT_IN[position].0);
-        let simple = [INTEGER, REAL, BOOLEAN, CHAR, STRING, CONDITION, HANDLE].get(position).copied();
-        Some(simple.unwrap_or_else(|| self.intern(Type::Semaphore { binary: false })))
+        let canonical = vocabulary::type_named(&name.text)?;
+        self.respell(name, canonical);
+        Some(match canonical {
+            "integer" => INTEGER,
+            "real" => REAL,
+            "boolean" => BOOLEAN,
+            "char" => CHAR,
+            "string" => STRING,
+            "condition" => CONDITION,
+            "handle" => HANDLE,
+            "semaphore" => self.intern(Type::Semaphore { binary: false }),
+            "binary semaphore" => self.intern(Type::Semaphore { binary: true }),
+            _ => return None,
+        })
     }
 
     fn undefined_type(&mut self, name: &Name) -> TypeId {
         if self.explain_misuse(name, "a type") {
             return UNKNOWN;
         }
-        let built_in = BUILT_IN.iter().map(|(canonical, _)| *canonical).chain(["semaforo", "condicion", "entero"]);
-        let near = self.nearly(&name.text, Wanted::Type).or_else(|| super::builtins::nearly_in(&name.text, built_in));
+        if let Some(advice) = vocabulary::foreign_type(&name.text) {
+            let error =
+                Diagnostic::error("foreign-word", name.span, format!("this language has no type `{}`", name.text));
+            return self.failed(error.hint(advice)).ty;
+        }
+        // As an integer, a `TipoResguardo` could only be an error.
+        let key = fold(&name.text);
+        if key.strip_prefix("tipo").and_then(|rest| vocabulary::type_named(rest.trim_start_matches('_')))
+            == Some("handle")
+        {
+            self.note_guess(name, "the type handle", None);
+            return HANDLE;
+        }
+        let near =
+            self.nearly(&name.text, Wanted::Type).or_else(|| vocabulary::nearly_a_type(&name.text).map(String::from));
         self.note_guess(name, "the type integer", near);
         INTEGER
     }

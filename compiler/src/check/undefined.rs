@@ -5,15 +5,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use cobegin_grammar::ast::{self, Name};
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
 use cobegin_grammar::names::fold;
+use cobegin_grammar::vocabulary;
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::Piece;
 use cobegin_runtime::types::{CHAR, INTEGER, STRING, Type, TypeId, UNKNOWN};
 use cobegin_runtime::waits::list;
 use rustc_hash::FxHashMap;
 
+use super::builtins::{self, Builtin, Operation};
 use super::effects::Effect;
 use super::scope::Wanted;
-use super::{Checker, builtins, unknown};
+use super::{Checker, unknown};
 use crate::hir::{Expr, ExprKind, Home, Statement, StatementKind, Undefined, VariableId};
 
 /// Names shorter than this are too often one slip from another by chance.
@@ -31,6 +33,8 @@ pub struct Guesses {
     /// What each variable receives unchanged.
     copies: FxHashMap<VariableId, Vec<Origin>>,
     bounded: Vec<(Origin, (Word, Word))>,
+    /// The first activity on each global that is named like a wait, and whether one is named like a signal.
+    would_be_semaphores: BTreeMap<VariableId, (Option<Name>, bool)>,
 }
 
 /// Where a value comes from unchanged.
@@ -80,8 +84,10 @@ impl<'a> Checker<'a> {
     ) -> Vec<Expr> {
         // `Produce()` is no slip for the process `Producer`, except where a process could be started.
         let fits = |near: &String| self.here.starting.is_some() || self.find_exactly(near, Wanted::Process).is_none();
-        let near =
-            self.nearly(&name.text, Wanted::Callable).filter(fits).or_else(|| builtins::nearly_built_in(&name.text));
+        let near = self
+            .nearly(&name.text, Wanted::Callable)
+            .filter(fits)
+            .or_else(|| vocabulary::nearly_a_routine(&name.text).map(String::from));
         let near = near.or_else(|| self.nearly_in_a_monitor(name));
         for argument in arguments {
             let Some(ty) = self.type_of(argument).filter(|&ty| !self.out.program.types.is_data(ty)) else { continue };
@@ -105,6 +111,62 @@ impl<'a> Checker<'a> {
         self.note_guess(name, taken_as, near);
         self.note_effect(Effect::Changes, span);
         arguments.iter().map(|argument| self.expression(argument, None)).collect()
+    }
+
+    /// A call of a name that nothing defines. It is an activity, unless the name says otherwise.
+    pub(super) fn undefined_statement(
+        &mut self,
+        name: &Name,
+        arguments: &'a [ast::Expr],
+        span: Span,
+    ) -> Option<StatementKind> {
+        if vocabulary::foreign_statement(&name.text).is_some() {
+            self.refuse_foreign_word(name);
+            return None;
+        }
+        if let Some(section) = vocabulary::section_named(&name.text) {
+            // The arguments only say whose section it is.
+            arguments.iter().for_each(|argument| _ = self.expression(argument, None));
+            if arguments.is_empty() {
+                self.out.spellings.insert(name.span, section.name().into());
+            }
+            return Some(self.guessed_marker(section, span, false));
+        }
+
+        let activity = self.activity(name, arguments, span);
+        if let (Some((Builtin::Operation(operation), _)), StatementKind::Print { values, .. }) =
+            (builtins::named(&name.text), &activity)
+            && let [Expr { kind: ExprKind::Load(place), .. }] = &values[..]
+            && self.variable(place.variable).owner().is_none()
+        {
+            let (wait, is_signalled) = self.guesses.would_be_semaphores.entry(place.variable).or_default();
+            *is_signalled |= operation == Operation::Signal;
+            *wait = wait.take().or((operation == Operation::Wait).then(|| name.clone()));
+        }
+        Some(activity)
+    }
+
+    pub(super) fn refuse_foreign_word(&mut self, name: &Name) {
+        let error =
+            Diagnostic::error("foreign-word", name.span, format!("`{}` cannot be used like this here", name.text));
+        let own = "if it is a routine of this program, declare it";
+        self.report(vocabulary::foreign_statement(&name.text).into_iter().chain([own]).fold(error, Diagnostic::hint));
+    }
+
+    /// `P(s)` and `V(s)` on one shared number are no activities.
+    fn refuse_would_be_semaphores(&mut self) {
+        for (variable, (wait, is_signalled)) in std::mem::take(&mut self.guesses.would_be_semaphores) {
+            let Some(wait) = wait.filter(|_| is_signalled) else { continue };
+            let variable = &self.out.program.variables[variable];
+            let message = format!(
+                "`{}` waits on a semaphore, but `{}` has type {}",
+                wait.text,
+                variable.name,
+                self.type_name(variable.ty)
+            );
+            let error = Diagnostic::error("type-mismatch", wait.span, message).related(variable.span, "declared here");
+            self.report(error.hint("declare it as a `semaphore`"));
+        }
     }
 
     pub(super) fn activity(&mut self, name: &Name, arguments: &'a [ast::Expr], span: Span) -> StatementKind {
@@ -207,6 +269,7 @@ impl<'a> Checker<'a> {
         self.out.program.prologue.splice(..0, std::mem::take(&mut self.guesses.tables));
         self.bound_undefined_functions();
         self.report_missing_constants();
+        self.refuse_would_be_semaphores();
         let mut kinds: BTreeMap<&str, Vec<String>> = BTreeMap::new();
         for (taken_as, name) in self.guesses.taken.keys() {
             kinds.entry(taken_as).or_default().push(format!("`{name}`"));

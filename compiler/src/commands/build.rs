@@ -15,6 +15,9 @@ pub fn build(given: &cli::Build, console: &Console) -> Status {
             PathBuf::from(given.program.files[0].file_name().unwrap_or_default())
                 .with_extension(if given.emit.is_some() { "o" } else { "" })
         };
+    if given.output.is_none() && !is_text && files::is_standard_input(&given.program.files[0]) {
+        return Err(String::from("standard input gives no name for the result; choose one with `-o`").into());
+    }
     let destination = given.output.clone().or_else(|| (!is_text).then(by_default));
     let (front, program) = load::runnable(&given.program, console)?;
     destination.iter().try_for_each(|path| files::check_destination(path, &given.program.files))?;

@@ -13,6 +13,7 @@ Examples:
   cobegin run buffer.pas -D n=4          run it once
   cobegin race lost_update.pas           run it 1,000 times and count the outcomes
   cobegin verify peterson.pas            prove it right, or show how it fails
+  cobegin peterson.pas                   the same
   cobegin time sort.pas --compare a,b    time sequential against concurrent
 
 Exit status:
@@ -70,9 +71,12 @@ pub enum Command {
 
 #[derive(Args, Clone)]
 pub struct Program {
-    /// The files that together form the program
+    /// The files that together form the program; `-` is standard input
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
+    /// Of a document that holds several programs, take this one, counting from 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub block: Option<u16>,
     #[command(flatten)]
     pub meaning: Meaning,
 }
@@ -89,7 +93,7 @@ pub struct Meaning {
     /// Whether semaphores queue their waiters [default: fifo]
     #[arg(long, value_name = "KIND", ignore_case = true)]
     pub semaphores: Option<Semaphores>,
-    /// Make every undefined activity, function and type an error
+    /// Make undefined activities, functions and types errors, and refuse repairs and types by use
     #[arg(long)]
     pub strict: bool,
     /// Never take a comment as a section marker

@@ -12,12 +12,15 @@ pub fn read_sources(paths: &[PathBuf]) -> Result<Sources, String> {
     let (mut sources, mut total) = (Sources::default(), 0);
     for (position, path) in paths.iter().enumerate() {
         let refuse = |reason: String| format!("cannot read {}: {reason}", path.display());
-        if paths[..position].iter().any(|earlier| is_same(earlier, path)) {
+        if paths[..position].iter().any(|earlier| earlier == path || is_same(earlier, path)) {
             return Err(refuse("it is named twice".into()));
         }
         let mut bytes = Vec::new();
-        let read =
-            std::fs::File::open(path).and_then(|file| file.take(SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes));
+        let mut read_all = |source: &mut dyn Read| source.take(SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
+        let read = match is_standard_input(path) {
+            true => read_all(&mut std::io::stdin()),
+            false => std::fs::File::open(path).and_then(|mut file| read_all(&mut file)),
+        };
         total += read.map_err(|error| refuse(reason(&error)))?;
         let text = cobegin_grammar::decode::decode(&bytes).map_err(refuse)?;
         if total > SOURCE_BYTES {
@@ -26,6 +29,10 @@ pub fn read_sources(paths: &[PathBuf]) -> Result<Sources, String> {
         sources.add(path.display().to_string(), text);
     }
     Ok(sources)
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 fn reason(error: &std::io::Error) -> String {
@@ -42,7 +49,7 @@ fn is_same(first: &Path, second: &Path) -> bool {
 pub fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<(), String> {
     let looks_like_source = path
         .extension()
-        .is_some_and(|extension| ["pas", "md"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
+        .is_some_and(|extension| ["pas", "md", "tex"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
     let reason = if sources.iter().any(|source| is_same(source, path)) || looks_like_source && path.exists() {
         "that would overwrite a source file"
     } else if path.is_dir() {

@@ -23,8 +23,12 @@ pub fn settings(meaning: &Meaning) -> Result<Settings, Stop> {
 }
 
 pub fn checked(program: &Program, console: &Console) -> Result<Front, Stop> {
+    shown(read(program)?, console)
+}
+
+pub fn read(program: &Program) -> Result<Front, Stop> {
     let settings = settings(&program.meaning)?;
-    shown(Front::new(files::read_sources(&program.files)?, settings), console)
+    Ok(Front::of_block(files::read_sources(&program.files)?, settings, program.block.map(usize::from)))
 }
 
 /// Shows the diagnostics, and stops if any is an error.

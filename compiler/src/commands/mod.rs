@@ -15,6 +15,7 @@ mod time;
 mod verify;
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::{CommandFactory, Parser};
 use serde_json::json;
@@ -56,6 +57,9 @@ fn obey(mut arguments: Vec<OsString>) -> u8 {
         let when = arguments.remove(at + 1);
         arguments[at].extend(["=".into(), when]);
     }
+    if names_a_file_first(&arguments) {
+        arguments.insert(1, "verify".into());
+    }
     let cli = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
         Err(error) => {
@@ -80,6 +84,17 @@ fn obey(mut arguments: Vec<OsString>) -> u8 {
             status
         }
     }
+}
+
+/// Whether a file stands where the command would. A word that is no file is more likely a misspelt command.
+fn names_a_file_first(arguments: &[OsString]) -> bool {
+    let is_flag = |argument: &OsString| argument != "-" && argument.as_encoded_bytes().starts_with(b"-");
+    let is_command = |word: &OsString| word == "help" || Cli::command().find_subcommand(word).is_some();
+    let is_file = |word: &OsString| word == "-" || Path::new(word).extension().is_some() || Path::new(word).is_file();
+    // After a flag, a word may be its value.
+    let mut words = arguments.windows(2).filter(|pair| !is_flag(&pair[1]));
+    let first = words.find(|pair| is_command(&pair[1]) || is_file(&pair[1]) || !is_flag(&pair[0]));
+    first.is_some_and(|pair| !is_command(&pair[1]) && is_file(&pair[1]))
 }
 
 fn dispatch(command: Command, console: &Console) -> Status {

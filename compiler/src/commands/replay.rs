@@ -12,16 +12,19 @@ use crate::report::{html, trace as report};
 pub fn replay(given: &cli::Replay, console: &Console) -> Status {
     given.page.check(&given.program)?;
     let token: Token = given.schedule.parse()?;
-    let made = tokens::unpack(token.settings).ok_or(String::from("this schedule is damaged"))?;
+    let (block, settings) = tokens::split_block(token.settings);
+    let made = tokens::unpack(settings).ok_or(String::from("this schedule is damaged"))?;
     let mut program = given.program.clone();
+    let other_block = std::mem::replace(&mut program.block, block).is_some_and(|asked| asked != block.unwrap_or(1));
     let meaning = &mut program.meaning;
     let semaphores = if made.weak_semaphores { Semaphores::Weak } else { Semaphores::Fifo };
     let other_signal = matches!(meaning.signal, Some(Signal::One(asked)) if made.signal != Some(asked));
     if other_signal
+        || other_block
         || meaning.semaphores.is_some_and(|asked| asked != semaphores)
         || meaning.plain_comments && !made.plain_comments
     {
-        return Err(String::from("this schedule was made with another --signal, --semaphores or --plain-comments\nleave them out: the schedule remembers its own").into());
+        return Err(String::from("this schedule was made with another --signal, --semaphores, --plain-comments or --block\nleave them out: the schedule remembers its own").into());
     }
     (meaning.signal, meaning.semaphores, meaning.plain_comments) =
         (made.signal.map(Signal::One), Some(semaphores), made.plain_comments);

@@ -24,8 +24,11 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     let mut results = Vec::new();
     if compares {
         for discipline in Discipline::ALL {
-            let mut front =
-                Front::new(sources.clone(), check::Settings { signal: Some(discipline), ..front.settings.clone() });
+            let mut front = Front::of_block(
+                sources.clone(),
+                check::Settings { signal: Some(discipline), ..front.settings.clone() },
+                front.block(),
+            );
             let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
             let mut result = search(&front, lowered, given, &input, console)?;
             result.discipline = Some(discipline);

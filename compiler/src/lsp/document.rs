@@ -71,16 +71,17 @@ impl Document {
             let (span, text) = diagnostic.fix.as_ref().filter(|(span, _)| {
                 span.start.min(diagnostic.span.start) <= end && start <= span.end.max(diagnostic.span.end)
             })?;
+            let title = if text.is_empty() { "Remove it".into() } else { format!("Write `{}`", text.trim()) };
             let edit = json!({"changes": {&self.uri: [{"range": self.range(*span), "newText": text}]}});
             Some(
-                json!({"title": format!("Write `{text}`"), "kind": "quickfix", "diagnostics": [self.diagnostic(diagnostic)], "edit": edit}),
+                json!({"title": title, "kind": "quickfix", "diagnostics": [self.diagnostic(diagnostic)], "edit": edit}),
             )
         };
         Some(self.front.checked.diagnostics.iter().filter_map(action).collect())
     }
 
     pub fn formatting(&self) -> Option<Value> {
-        let text = self.front.formatted().filter(|_| !self.file().is_markdown())?.pop()?;
+        let text = self.front.formatted()?.pop()?;
         Some(
             json!([{"range": self.range(Span { file: 0, start: 0, end: self.file().text.len() as u32 }), "newText": text}]),
         )

@@ -11,6 +11,9 @@ use crate::pipeline::Front;
 /// Four digits of a token.
 const FINGERPRINTS: u64 = 923_521;
 
+/// The combinations of `--signal`, `--semaphores` and `--plain-comments`. Multiples of it give the `--block`.
+const SETTINGS: u64 = 20;
+
 pub struct Tokens {
     pub fingerprint: u64,
     settings: u64,
@@ -41,7 +44,8 @@ impl Tokens {
             .chain(defines.values().map(|it| format!("-D {}", quoted(it))));
         let packed = settings.signal.map_or(0, |signal| signal as u64 + 1)
             + 5 * u64::from(settings.weak_semaphores)
-            + 10 * u64::from(settings.plain_comments);
+            + 10 * u64::from(settings.plain_comments)
+            + SETTINGS * front.block().unwrap_or(0) as u64;
         Tokens {
             fingerprint: hash % FINGERPRINTS,
             settings: packed,
@@ -58,9 +62,14 @@ impl Tokens {
     }
 }
 
+/// The `--block` that a token's settings hold, and the rest of them.
+pub(crate) fn split_block(packed: u64) -> (Option<u16>, u64) {
+    (u16::try_from(packed / SETTINGS).ok().filter(|&block| block > 0), packed % SETTINGS)
+}
+
 pub fn unpack(packed: u64) -> Option<Settings> {
     let signal = (packed % 5).checked_sub(1).map(|signal| Discipline::ALL[signal as usize]);
-    (packed < 20).then(|| Settings {
+    (packed < SETTINGS).then(|| Settings {
         signal,
         weak_semaphores: packed % 10 >= 5,
         plain_comments: packed >= 10,

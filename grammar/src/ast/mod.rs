@@ -1,5 +1,9 @@
 //! The syntax tree. All accepted spellings of a construct give the same tree.
 
+mod nodes;
+
+pub(crate) use nodes::Node;
+
 use crate::diagnostic::Span;
 
 #[derive(Clone, Debug)]
@@ -33,6 +37,20 @@ pub enum Item {
     },
     /// A declaration with a syntax error.
     Broken(Span),
+    /// It stays a comment too. Those of a file follow its other items.
+    Assertion(Assertion),
+}
+
+/// A formula in braces, and the statements of its own body that it stands between.
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub formula: Expr,
+    /// With its braces.
+    pub span: Span,
+    /// The innermost body around it, if it is in one.
+    pub body: Option<Span>,
+    pub after: Option<Span>,
+    pub before: Option<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -235,6 +253,10 @@ pub enum Operator {
 }
 
 impl Routine {
+    pub fn is_process(&self) -> bool {
+        matches!(self.kind, RoutineKind::Process | RoutineKind::Template)
+    }
+
     /// Of a process. `process P(i : 1..n)` is an array.
     pub fn indices_and_parameters(&self) -> (&[Parameters], &[Parameters]) {
         let is_range = |group: &Parameters| matches!(group.ty.kind, TypeKind::Range(..)) && !group.by_reference;
@@ -248,11 +270,28 @@ impl Routine {
 
 impl Operator {
     pub fn text(self) -> &'static str {
-        ["->", "or", "and", "=", "<>", "<", "<=", ">", ">=", "+", "-", "*", "/", "div", "mod"][self as usize]
+        match self {
+            Operator::Implies => "->",
+            Operator::Or => "or",
+            Operator::And => "and",
+            Operator::Equal => "=",
+            Operator::NotEqual => "<>",
+            Operator::Less => "<",
+            Operator::LessEqual => "<=",
+            Operator::Greater => ">",
+            Operator::GreaterEqual => ">=",
+            Operator::Add => "+",
+            Operator::Subtract => "-",
+            Operator::Multiply => "*",
+            Operator::Divide => "/",
+            Operator::Div => "div",
+            Operator::Mod => "mod",
+        }
     }
 
     pub fn is_comparison(self) -> bool {
-        (Operator::Equal as u8..=Operator::GreaterEqual as u8).contains(&(self as u8))
+        use Operator::{Equal, Greater, GreaterEqual, Less, LessEqual, NotEqual};
+        matches!(self, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
     }
 }
 
@@ -284,30 +323,13 @@ impl Expr {
             |target: &&Expr| matches!(target.kind, ExprKind::Name(_) | ExprKind::Index(..) | ExprKind::Field(..));
         targets.iter().all(is_place).then_some((targets, last))
     }
-
-    fn has_index(&self) -> bool {
-        match &self.kind {
-            ExprKind::Field(record, _) => record.has_index(),
-            kind => !matches!(kind, ExprKind::Name(_)),
-        }
-    }
 }
 
-impl StatementKind {
-    pub(crate) fn update(target: Expr, sign: &str, value: Expr) -> Self {
-        let operator = match sign.chars().next() {
-            Some('+') => Operator::Add,
-            Some('*') => Operator::Multiply,
-            _ => Operator::Subtract,
-        };
-        if target.has_index() {
-            return StatementKind::Update { target, operator, value };
-        }
-        let value = match value.kind {
-            ExprKind::Binary(..) => Expr { span: value.span, kind: ExprKind::List(vec![value]) },
-            _ => value,
-        };
-        StatementKind::Assign { value: Expr::binary(target.clone(), operator, value), targets: vec![target] }
+impl Statement {
+    /// The bodies directly inside it.
+    pub fn bodies(&self) -> Vec<&Body> {
+        let body = |node| if let Node::Body(body) = node { Some(body) } else { None };
+        Node::Statement(self).children().into_iter().filter_map(body).collect()
     }
 }
 
@@ -324,18 +346,9 @@ impl Body {
 
     /// Visits every statement, outer ones first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
-        use StatementKind::*;
         for statement in &self.statements {
             visit(statement);
-            let bodies: Vec<&Body> = match &statement.kind {
-                Block(body) | Atomic(body) | While { body, .. } | For { body, .. } | Repeat { body, .. } => vec![body],
-                If { then, otherwise, .. } => [then].into_iter().chain(otherwise).collect(),
-                Case { arms, otherwise, .. } => arms.iter().map(|arm| &arm.1).chain(otherwise).collect(),
-                Cobegin(branches) => branches.iter().collect(),
-                Select(alternatives) => alternatives.iter().map(|it| &it.body).collect(),
-                _ => Vec::new(),
-            };
-            bodies.into_iter().for_each(|body| body.walk(visit));
+            statement.bodies().into_iter().for_each(|body| body.walk(visit));
         }
     }
 }

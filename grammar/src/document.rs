@@ -1,0 +1,75 @@
+//! Formats the code of a file in place, so that a document keeps its prose.
+
+use std::ops::Range;
+
+use crate::ast::{Item, Node};
+use crate::diagnostic::Span;
+use crate::format::{Spellings, format};
+use crate::listing::Listing;
+
+/// Where the code stands in a file.
+#[derive(Debug, Default)]
+pub struct Code {
+    /// The file, with all that is not code blanked out.
+    text: String,
+    /// Nothing if the whole file is code.
+    blocks: Option<Vec<Range<usize>>>,
+    programs: usize,
+}
+
+impl Code {
+    pub(crate) fn new(listing: Listing) -> Code {
+        Code { text: listing.code, blocks: listing.blocks, programs: listing.programs }
+    }
+
+    /// How many programs the file holds.
+    pub fn programs(&self) -> usize {
+        self.programs
+    }
+
+    /// The file `source` with its code in the canonical notation. `items` must have no syntax errors. The blocks of a
+    /// routine that runs from one into the next stay as they are.
+    pub fn formatted(&self, source: &str, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
+        let Some(blocks) = &self.blocks else { return format(&self.text, items, comments, spellings) };
+        let items: Vec<(Range<usize>, &Item)> =
+            items.iter().filter(|item| !matches!(item, Item::Assertion(_))).map(|item| (extent(item), item)).collect();
+
+        let (mut out, mut copied) = (String::new(), 0);
+        for block in blocks {
+            let own = &items[items.partition_point(|(extent, _)| extent.end <= block.start)..];
+            let own = &own[..own.partition_point(|(extent, _)| extent.start < block.end)];
+            let remarks = &comments[comments.partition_point(|comment| comment.end as usize <= block.start)..];
+            let remarks = &remarks[..remarks.partition_point(|comment| (comment.start as usize) < block.end)];
+            let mut extents =
+                own.iter().map(|(extent, _)| extent.clone()).chain(remarks.iter().map(|comment| comment.range()));
+            if own.is_empty() || extents.any(|extent| extent.start < block.start || extent.end > block.end) {
+                continue;
+            }
+
+            // Each line keeps the marks of the quotation or the list that the block stands in.
+            let margin = source[..block.start].rsplit('\n').next().unwrap_or("");
+            let own: Vec<Item> = own.iter().map(|&(_, item)| item.clone()).collect();
+            let text = format(&self.text, &own, remarks, spellings);
+            out += &source[copied..block.start];
+            out += &text.trim_end().replace('\n', &format!("\n{margin}"));
+            copied = block.end;
+        }
+        out + &source[copied..]
+    }
+}
+
+/// From an item's first name or body to its last.
+fn extent(item: &Item) -> Range<usize> {
+    let mut spans = Vec::new();
+    Node::Item(item).walk(&mut |node| match node {
+        Node::Item(Item::Monitor(monitor)) => spans.push(monitor.span),
+        Node::Item(_) | Node::Statement(_) => {}
+        Node::Type(ty) => spans.push(ty.span),
+        Node::Body(body) => spans.push(body.span),
+        Node::Expr(expr) => spans.push(expr.span),
+        Node::Name(name) => spans.push(name.span),
+    });
+    let written = || spans.iter().filter(|span| span.start < span.end);
+    written().map(|span| span.start as usize).min().unwrap_or(0)
+        ..written().map(|span| span.end as usize).max().unwrap_or(0)
+}
