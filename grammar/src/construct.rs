@@ -215,12 +215,8 @@ pub fn label_or_call(target: Expr) -> Expr {
 }
 
 fn bracketed(value: Expr) -> Expr {
-    match value.kind {
-        ExprKind::Binary(..) | ExprKind::Quantifier { .. } => {
-            Expr { span: value.span, kind: ExprKind::List(vec![value]) }
-        }
-        _ => value,
-    }
+    let has_operator = matches!(value.kind, ExprKind::Binary(..) | ExprKind::Quantifier { .. });
+    if has_operator { Expr { span: value.span, kind: ExprKind::List(vec![value]) } } else { value }
 }
 
 pub fn negation(condition: Expr) -> Expr {

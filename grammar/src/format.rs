@@ -201,7 +201,7 @@ impl Printer<'_> {
                 self.line(&format!("{header} {text};"));
                 self.comments_beside(only.span.end);
             }
-            _ => {
+            [..] => {
                 self.line(&format!("{header} begin"));
                 self.indented(body);
                 self.line("end;");
@@ -292,7 +292,7 @@ impl Printer<'_> {
                         [only] if !matches!(only.kind, StatementKind::Marker(_) | StatementKind::Label(_)) => {
                             self.statement(only)
                         }
-                        _ => self.enclosed("begin", branch, "end;"),
+                        [..] => self.enclosed("begin", branch, "end;"),
                     }
                 }
                 self.depth -= 1;
@@ -330,7 +330,7 @@ impl Printer<'_> {
         }
         match &otherwise.statements[..] {
             [chained @ Statement { kind: StatementKind::If { .. }, .. }] => self.conditional("else ", chained),
-            _ => self.headed("else", otherwise),
+            [..] => self.headed("else", otherwise),
         }
     }
 
@@ -414,10 +414,7 @@ impl Printer<'_> {
 
     /// Without brackets around the whole.
     fn condition(&self, condition: &Expr) -> String {
-        match &condition.kind {
-            ExprKind::List(only) if only.len() == 1 => self.condition(&only[0]),
-            _ => self.expr(condition),
-        }
+        self.expr(condition.unbracketed())
     }
 
     /// The tree keeps the brackets that were written, so none need adding.

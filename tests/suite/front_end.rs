@@ -6,7 +6,7 @@ use cobegin_grammar::diagnostic::Severity;
 use crate::launch::files_in;
 use crate::{front, messages, seeds};
 
-fn texts(folders: &[&str]) -> Vec<String> {
+pub fn texts(folders: &[&str]) -> Vec<String> {
     folders
         .iter()
         .flat_map(|folder| files_in(folder, &["pas"]))
@@ -32,7 +32,7 @@ fn one_mistake_gives_one_message() {
 }
 
 /// The IR without its remarks on the source, and what its output calls print.
-fn meaning(front: &Front) -> String {
+pub fn meaning(front: &Front) -> String {
     let program = front.lowered(Default::default()).unwrap();
     let listing = program.to_string();
     let code = listing
@@ -91,10 +91,11 @@ fn damaged_programs_never_panic_or_hang() {
     }
 }
 
-/// Whatever the text, there is a message for each diagnostic, and a program without errors can be lowered.
+/// Whatever the text, each diagnostic has a message, no text is lost, and a program without errors can be lowered.
 fn survive(text: &str) {
     let front = front(text);
     assert_eq!(messages(&front).is_empty(), front.checked.diagnostics.is_empty());
+    assert!(front.checked.diagnostics.iter().all(|it| it.code != "lost-text"), "{}", messages(&front));
     if !front.has_errors() {
         cobegin::pipeline::for_threads(front.lowered(Default::default()).unwrap(), false, true);
         assert!(front.formatted().is_some());

@@ -1,13 +1,16 @@
 //! The tests that are more than one program with its expectations.
 
+mod accounting;
 mod browser;
 mod commands;
 mod differential;
+mod documents;
 mod editor;
 mod front_end;
 #[path = "../harness/launch.rs"]
 mod launch;
 mod limits;
+mod readings;
 mod schedules;
 mod spellings;
 mod trust;

@@ -161,10 +161,10 @@ impl<'a> Checker<'a> {
     /// For a call of `name` on `object`, whether or not it turns out to be an operation.
     pub(super) fn note_operation(&mut self, name: &Name, object: &ast::Expr, is_method: bool) {
         let Some((Builtin::Operation(operation), _)) = builtins::named(&name.text) else {
-            return if is_method {
-                self.note_demand(object, Demand::Called)
-            } else {
-            };
+            if is_method {
+                self.note_demand(object, Demand::Called);
+            }
+            return;
         };
         let key = fold(&name.text);
         let of_semaphores = key.starts_with("sem") || key.len() == 1 || operation == Operation::Initialise;
@@ -254,8 +254,8 @@ impl<'a> Checker<'a> {
         if has_type && (is_data || !fits || self.settings.strict) {
             return;
         }
-        let is_undeclared = self.by_use.inferred.variables.values().any(|variables| variables.contains_key(&declared));
-        if fits && !self.settings.strict || is_undeclared {
+        let is_undeclared = || self.by_use.inferred.variables.values().any(|site| site.contains_key(&declared));
+        if fits && !self.settings.strict || is_undeclared() {
             self.by_use.inferred.types.insert(declared, Some(ty));
             return;
         }
@@ -282,18 +282,16 @@ impl<'a> Checker<'a> {
         let is_suspect = is_suspect || key == "result";
         let has_value = if ty == CONDITION { waits_and_signals(uses) } else { is_given(uses) };
         let is_slip = uses.iter().any(|it| self.slips.contains(&it.span));
-        if self.settings.strict
-            || is_suspect
-            || is_slip
-            || !has_value
-            || has(|it| matches!(it, Demand::Indexed | Demand::Called))
-        {
+        let is_compound = has(|it| matches!(it, Demand::Indexed | Demand::Called));
+        if self.settings.strict || is_suspect || is_slip || is_compound || !has_value {
             return false;
         }
 
         // It is a routine's own only if each routine gives it a value before anything else.
         let mut firsts: BTreeMap<Site, &Use> = BTreeMap::new();
-        uses.iter().for_each(|it| _ = firsts.entry(it.site).or_insert(it));
+        for usage in uses {
+            firsts.entry(usage.site).or_insert(usage);
+        }
         let is_own = |(site, first): (&Site, &&Use)| *site != outer && matches!(first.demand, Demand::Given(_));
         let is_shared = !is_used
             || has(|it| it == Demand::Watched)

@@ -16,7 +16,9 @@ pub struct Reach<'p> {
 impl<'p> Reach<'p> {
     pub fn of(program: &'p Program, sources: &'p Sources) -> Self {
         let mut reach = Reach { program, sources, stuck_at: vec![None; program.routines.len()], warnings: Vec::new() };
-        (0..program.routines.len()).for_each(|routine| _ = reach.never_ends(routine));
+        for routine in 0..program.routines.len() {
+            reach.never_ends(routine);
+        }
         reach
     }
 
@@ -46,14 +48,15 @@ impl<'p> Reach<'p> {
                 .filter(|before| matches!(before.kind, StatementKind::Return | StatementKind::Break));
             let cause =
                 stuck.map(|span| (span, "this never ends")).or(jump.map(|jump| (jump.span, "this leaves before it")));
-            if let Some((cause, why)) = cause.filter(|(cause, _)| {
-                !is_reported && cause.end <= statement.span.start && !matches!(statement.kind, StatementKind::Join(_))
-            }) {
-                let warning = Diagnostic::warning(
-                    "never-runs",
-                    self.sources.first_line(statement.span),
-                    "this statement can never run",
-                );
+            let is_written_after = |cause: Span| cause.end <= statement.span.start;
+            let is_implied = matches!(statement.kind, StatementKind::Join(_));
+            if let Some((cause, why)) = cause
+                && is_written_after(cause)
+                && !is_reported
+                && !is_implied
+            {
+                let place = self.sources.first_line(statement.span);
+                let warning = Diagnostic::warning("never-runs", place, "this statement can never run");
                 self.warnings.push(warning.related(self.sources.first_line(cause), why));
                 is_reported = true;
             }
@@ -81,7 +84,35 @@ impl<'p> Reach<'p> {
             StatementKind::Join(group) => return endless_groups.contains(group),
             StatementKind::Spawn { routine, group, .. } => (*routine, *group),
             StatementKind::Start { process, group, .. } => (self.program.processes[*process].routine, *group),
-            _ => return false,
+            StatementKind::Assign(..)
+            | StatementKind::Initialise(..)
+            | StatementKind::Update(..)
+            | StatementKind::Swap(..)
+            | StatementKind::Evaluate(_)
+            | StatementKind::For(..)
+            | StatementKind::Label(_)
+            | StatementKind::Goto(_)
+            | StatementKind::Return
+            | StatementKind::Break
+            | StatementKind::ForkAt(..)
+            | StatementKind::JoinCount(_)
+            | StatementKind::Atomic { .. }
+            | StatementKind::AwaitSignal(_)
+            | StatementKind::SemaphoreWait(_)
+            | StatementKind::SemaphoreSignal(_)
+            | StatementKind::Wait { .. }
+            | StatementKind::Signal { .. }
+            | StatementKind::InitialiseMonitor(_)
+            | StatementKind::Assert { .. }
+            | StatementKind::Section { .. }
+            | StatementKind::Remainder
+            | StatementKind::Print { .. }
+            | StatementKind::Sleep(_)
+            | StatementKind::Send { .. }
+            | StatementKind::StartSend { .. }
+            | StatementKind::StartReceive { .. }
+            | StatementKind::WaitTransfer(_)
+            | StatementKind::Select(_) => return false,
         };
         if self.never_ends(started).is_some() && !endless_groups.contains(&group) {
             endless_groups.push(group);

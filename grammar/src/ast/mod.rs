@@ -296,6 +296,16 @@ impl Operator {
 }
 
 impl Expr {
+    /// What is inside the brackets around the whole, if there are any.
+    pub(crate) fn unbracketed(&self) -> &Expr {
+        if let ExprKind::List(values) = &self.kind
+            && let [only] = &values[..]
+        {
+            return only.unbracketed();
+        }
+        self
+    }
+
     pub(crate) fn binary(left: Expr, operator: Operator, right: Expr) -> Expr {
         Expr { span: left.span.to(right.span), kind: ExprKind::Binary(operator, Box::new(left), Box::new(right)) }
     }
@@ -340,7 +350,7 @@ impl Body {
             [Statement { kind: StatementKind::Block(inner), .. }] => {
                 Body { statements: std::mem::take(&mut inner.statements), span }
             }
-            _ => Body { statements, span },
+            [..] => Body { statements, span },
         }
     }
 

@@ -84,7 +84,8 @@ impl<'a> Pass<'_, 'a> {
 
         let closer = self.next();
         if closer.starts_line && outer.is_some() && closer.indent != indent && closer.indent != clause.indent {
-            (misfits, self.out.misfits) = (misfits + 1, self.out.misfits + 1);
+            misfits += 1;
+            self.out.misfits += 1;
         }
         if !clause.first.is_written() || !closer.first.is_written() && closer.form == Form::Closer {
             self.out.repaired = Some(RepairedBlock { indent, fits: misfits == 0 });
@@ -143,32 +144,28 @@ impl<'a> Pass<'_, 'a> {
             self.place_markers(None);
         }
 
-        let is_block = first.form == Form::Opener;
-        self.out.misfits += usize::from(first.is_outdented_to(clause.indent) && !is_block);
-        let next = self.next();
-        if self.at_closer()
-            || next.form == Form::Nothing
-            || !next.starts_line
-            || matches!(clause.form, Form::Label | Form::Arm) && !clause.starts_line
-        {
-            return Ok(own_else.is_some());
-        }
-        if clause.starts_line
-            && next.indent > clause.indent
-            && next.indent == first.first.column.min(if first.starts_line { first.indent } else { u32::MAX })
-            && first.kind != Begin
-        {
-            self.out.warnings.push(faults::misleading_indentation(&clause, &next));
-        } else if self.routine.is_indented
-            && first.starts_line
-            && !is_block
-            && first.indent <= clause.indent
-            && next.indent == first.indent
-            && self.at < self.routine.closers.end
-        {
-            self.out.warnings.push(faults::unindented_body(&clause, &first));
-        }
+        self.out.misfits += usize::from(first.is_outdented_to(clause.indent) && first.form != Form::Opener);
+        self.warn_of_longer_body(&clause, &first);
         Ok(own_else.is_some())
+    }
+
+    /// Warns if the next clause looks as much part of the body as `first`, which is all of it.
+    fn warn_of_longer_body(&mut self, header: &Clause, first: &Clause) {
+        let next = self.next();
+        let starts_statement_line = next.starts_line && next.form != Form::Nothing && !self.at_closer();
+        let is_inner_label = matches!(header.form, Form::Label | Form::Arm) && !header.starts_line;
+        if !starts_statement_line || is_inner_label {
+            return;
+        }
+
+        let body_column = first.first.column.min(if first.starts_line { first.indent } else { u32::MAX });
+        let is_under_body = header.starts_line && next.indent > header.indent && next.indent == body_column;
+        let is_flat = first.is_outdented_to(header.indent) && first.form != Form::Opener && next.indent == first.indent;
+        if is_under_body && first.kind != Begin {
+            self.out.warnings.push(faults::misleading_indentation(header, &next));
+        } else if is_flat && self.routine.is_indented && self.at < self.routine.closers.end {
+            self.out.warnings.push(faults::unindented_body(header, first));
+        }
     }
 
     fn is_endless(&self, header: &Clause) -> bool {
@@ -199,11 +196,8 @@ impl<'a> Pass<'_, 'a> {
 
     fn warn_of_empty_body(&mut self, header: &Clause) {
         let next = self.next();
-        let looks_like_body = next.kind == Begin
-            || header.starts_line
-                && next.is_indented_from(header.indent)
-                && !self.at_closer()
-                && next.form != Form::Nothing;
+        let is_indented = header.starts_line && next.is_indented_from(header.indent);
+        let looks_like_body = next.kind == Begin || is_indented && !self.at_closer() && next.form != Form::Nothing;
         if let Some(semicolon) = header.semicolon.filter(|_| looks_like_body) {
             self.out.warnings.push(faults::empty_body(semicolon, header));
         }

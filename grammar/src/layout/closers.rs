@@ -165,10 +165,10 @@ impl Pairing<'_, '_> {
         let own = self.headers().filter(is_free).find(is_own);
         let in_choice = self.innermost().is_some_and(|block| matches!(block.kind, Case | Select));
         let Some(owner) = own.or(nearest) else {
-            return if in_choice {
-                self.push(at, false)
-            } else {
-            };
+            if in_choice {
+                self.push(at, false);
+            }
+            return;
         };
 
         // Where valid Pascal gives the `else` to a nearer `if`, it keeps its meaning.

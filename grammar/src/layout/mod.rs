@@ -1,13 +1,13 @@
 //! Decides where statements and bodies end, from closers, balance and indentation, and marks those places for the
 //! grammar. It never reorders tokens, and knows nothing of how a header or a declaration is spelled inside.
 //!
-//! `clauses` cuts the tokens into headers, statements and closers, and `indentation` gives each its column. For each
+//! `cutter` cuts the tokens into clauses, and `indentation` gives each its column. For each
 //! routine, `closers` pairs the closers with what they close. `units` and `bodies` then put the clauses together.
 
 mod bodies;
 mod clauses;
 mod closers;
-mod extent;
+mod cutter;
 mod faults;
 mod indentation;
 mod statements;
@@ -45,7 +45,7 @@ type Step<T = ()> = Result<T, Box<Fault>>;
 
 pub fn lay_out<'a>(tokens: &[Token<'a>], comments: &[Comment], declared: &Declared) -> Step<Layout<'a>> {
     let mut out = Layout::default();
-    let (tokens, mut clauses) = clauses::cut(tokens, comments, declared, &mut out.dropped)?;
+    let (tokens, mut clauses) = cutter::cut(tokens, comments, declared, &mut out.dropped)?;
     indentation::settle(&mut clauses);
 
     let markers = comments.iter().copied().filter(|comment| comment.section.is_some()).collect();

@@ -56,10 +56,9 @@ impl Pass<'_, '_> {
                     self.open(Bare);
                     self.routine_body(false, None)?;
                     has_main_block = !self.are_assignments(start);
-                    if self.next().kind == End
-                        && !self.routine.closers.has_begin
-                        && self.routine.closers.pairs.is_empty()
-                    {
+                    let closers = &self.routine.closers;
+                    let has_no_block = !closers.has_begin && closers.pairs.is_empty();
+                    if self.next().kind == End && has_no_block {
                         return Err(faults::end_without_begin(&self.next(), &next));
                     }
                 }
@@ -105,13 +104,11 @@ impl Pass<'_, '_> {
         let (start, first) = (self.at, self.next());
         let is_block = first.kind == Begin && self.out.tokens.last().is_none_or(|last| last.kind != Bare);
         self.start_routine(start, in_monitor);
-        self.drop_markers_before(if is_block {
-            first.first.span
+        if is_block {
+            self.drop_markers_before(first.first.span);
         } else if start > 0 {
-            self.previous().last.span
-        } else {
-            Default::default()
-        });
+            self.drop_markers_before(self.previous().last.span);
+        }
 
         self.open(Open);
         if is_block {
@@ -139,7 +136,8 @@ impl Pass<'_, '_> {
     fn routine(&mut self, in_monitor: bool) -> Step {
         if self.clause(self.at + 1).kind == Forward {
             self.drop_as(Noise::Formality);
-            return Ok(self.drop_as(Noise::Formality));
+            self.drop_as(Noise::Formality);
+            return Ok(());
         }
         let header = self.copy();
         let mut own_names: HashSet<String> = self.words_of(&header).into_iter().chain(["result".into()]).collect();
@@ -147,18 +145,15 @@ impl Pass<'_, '_> {
             let (next, after) = (self.next(), self.clause(self.at + 1));
             let owns_routine = !next.is_outdented_to(header.indent)
                 || self.previous().semicolon.is_some() && self.spare_bodies[self.at] > 0;
+            let is_among_declarations = after.kind == Begin
+                || after.form == Form::Declaration
+                || self.previous().form == Form::Declaration && after.form == Form::Nothing;
             match (next.form, next.kind) {
                 (Form::Unit, Procedure | Function | Void) if owns_routine => {
                     self.nested(|pass| pass.routine(in_monitor))?
                 }
                 (Form::Nothing, Var | Const) => self.drop_as(Noise::EmptyStatement),
-                (Form::Nothing, _)
-                    if after.kind == Begin
-                        || after.form == Form::Declaration
-                        || self.previous().form == Form::Declaration && after.form == Form::Nothing =>
-                {
-                    self.drop_as(Noise::EmptyStatement)
-                }
+                (Form::Nothing, _) if is_among_declarations => self.drop_as(Noise::EmptyStatement),
                 (Form::Declaration, Var | Const | Type | Label) => {
                     own_names.extend(self.words_of(&next));
                     self.copy();
@@ -176,20 +171,18 @@ impl Pass<'_, '_> {
             return self.body_with_prelude(block, in_monitor);
         }
 
-        self.routine_body(
-            in_monitor,
-            Some(header.indent).filter(|&column| first.indent > column || !first.starts_line),
-        )?;
+        let is_indented = first.indent > header.indent || !first.starts_line;
+        self.routine_body(in_monitor, is_indented.then_some(header.indent))?;
+        if first.kind == Begin {
+            return Ok(());
+        }
+
         let next = self.next();
-        if first.kind != Begin && next.kind == End && next.indent == header.indent {
+        let could_be_prelude =
+            self.at > start && self.are_assignments(start) && self.clause(start - 1).semicolon.is_some();
+        if next.kind == End && next.indent == header.indent {
             self.drop_as(Noise::Closer);
-        } else if first.kind != Begin
-            && next.kind == Begin
-            && self.at > start
-            && self.are_assignments(start)
-            && self.clause(start - 1).semicolon.is_some()
-            && !self.starts_processes(self.at)
-        {
+        } else if next.kind == Begin && could_be_prelude && !self.starts_processes(self.at) {
             self.out.warnings.push(faults::block_after_assignments(&next, &header));
         }
         Ok(())
@@ -284,14 +277,11 @@ impl Pass<'_, '_> {
     fn is_main_block(&self, variables: &HashSet<String>) -> bool {
         let tokens = self.tokens_of_block(self.at);
         let calls_monitor = |call: &[Token]| {
-            let is_procedure =
-                self.declared.is_routine(&call[2]) && call[2].entries.is_empty() && !call[3].kind.may_assign();
-            call[1].kind == Dot
-                && (self.declared.is_monitor(&call[0])
-                    || is_procedure
-                    || self.declared.is_routine(&call[2])
-                        && !variables.contains(&key(call[0].text))
-                        && call[0].kind == Word)
+            let (owner, member) = (&call[0], &call[2]);
+            let is_routine = self.declared.is_routine(member);
+            let is_procedure = is_routine && member.entries.is_empty() && !call[3].kind.may_assign();
+            let is_foreign = owner.kind == Word && !variables.contains(&key(owner.text));
+            call[1].kind == Dot && (self.declared.is_monitor(owner) || is_procedure || is_routine && is_foreign)
         };
         let uses_variables = tokens
             .iter()

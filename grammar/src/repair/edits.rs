@@ -32,14 +32,10 @@ pub fn clause(tokens: &[Token], offset: u32) -> Range<usize> {
     let is_separator = |token: &Token| {
         token.kind == Semicolon || matches!(token.kind.role(), Role::Opener | Role::Joint | Role::Closer)
     };
-    let start = (1..=inside)
-        .rev()
-        .find(|&at| {
-            ends_line(at)
-                || is_separator(&tokens[at - 1])
-                    && (at < inside || tokens[at].starts_line || tokens[at - 1].kind == Semicolon)
-        })
-        .unwrap_or(0);
+    let follows_separator = |at: usize| {
+        is_separator(&tokens[at - 1]) && (at < inside || tokens[at].starts_line || tokens[at - 1].kind == Semicolon)
+    };
+    let start = (1..=inside).rev().find(|&at| ends_line(at) || follows_separator(at)).unwrap_or(0);
     let end = (inside + 1..tokens.len())
         .find(|&at| ends_line(at) || is_separator(&tokens[at]) || tokens[at].kind == EndOfFile);
     start..end.unwrap_or(tokens.len())
@@ -69,6 +65,8 @@ pub fn in_clause<'a>(tokens: &[Token], offset: u32, declared: &Declared) -> Vec<
         .rev()
         .map(|token| token.kind)
         .find(|kind| kind.role() == Role::Header || *kind == Elif);
+    let first = &tokens[clause.start];
+    let follows_unknown_word = found == clause.start + 1 && first.kind == Word && !declared.is_procedure(first);
     match (tokens[found].kind, keyword) {
         (CommentCloser, _) if tokens[found].starts_line || tokens[found - 1].kind != Word => {
             edits.push(Edit::Delete(found))
@@ -76,10 +74,7 @@ pub fn in_clause<'a>(tokens: &[Token], offset: u32, declared: &Declared) -> Vec<
         _ if !starts_statement(tokens, found, keyword.is_some(), declared) => {}
         (_, Some(If | Elif)) => edits.push(Edit::Insert(found, Then, "then")),
         (_, Some(_)) => edits.push(Edit::Insert(found, Do, "do")),
-        (_, None)
-            if found == clause.start + 1
-                && !declared.is_procedure(&tokens[clause.start])
-                && tokens[clause.start].kind == Word => {}
+        (_, None) if follows_unknown_word => {}
         (_, None) => edits.push(Edit::Insert(found, Semicolon, ";")),
     }
     edits
@@ -89,25 +84,14 @@ pub fn in_clause<'a>(tokens: &[Token], offset: u32, declared: &Declared) -> Vec<
 fn starts_statement(tokens: &[Token], at: usize, after_header: bool, declared: &Declared) -> bool {
     let token = &tokens[at];
     let next = after_variable(tokens, at);
-    let follows_call = tokens[at - 1].kind == RightParen
-        && next == Some(LeftParen)
-        && !tokens[..at]
-            .iter()
-            .rev()
-            .take_while(|it| it.line == token.line && it.kind != Semicolon)
-            .any(|it| it.kind.may_assign());
+    let mut before = tokens[..at].iter().rev().take_while(|it| it.line == token.line && it.kind != Semicolon);
+    let follows_call =
+        tokens[at - 1].kind == RightParen && next == Some(LeftParen) && !before.any(|it| it.kind.may_assign());
     let is_activity = after_header && !declared.is_anything(token) && token.entries.is_empty();
     let is_method = tokens[at + 1].kind == Dot && !next.is_some_and(Kind::is_operator);
-    token.kind.role() != Role::None
-        || token.kind == TypeName
-        || next.is_some_and(|sign| {
-            sign.may_assign()
-                || sign == Colon
-                || declared.is_procedure(token)
-                || follows_call
-                || is_activity
-                || is_method
-        })
+    let is_call = declared.is_procedure(token) || follows_call || is_activity || is_method;
+    let is_keyword = token.kind.role() != Role::None || token.kind == TypeName;
+    is_keyword || next.is_some_and(|sign| sign.may_assign() || sign == Colon || is_call)
 }
 
 /// The tokens from the start of the routine that holds `first` to the start of the one after `last`.
@@ -141,7 +125,9 @@ pub fn in_structure<'a>(
     // A closer that seems to be missing may be one that a spare `end` has pushed out of its block.
     let ends = region.clone().rev().filter(|&at| tokens[at].kind == End);
     edits.extend(ends.map(Edit::Delete));
-    let starts_body = |&at: &usize| (tokens[at].starts_line || matches!(tokens[at - 1].kind, Then | Do | Else)) && tokens[at].kind != End;
+    let starts_body = |&at: &usize| {
+        (tokens[at].starts_line || matches!(tokens[at - 1].kind, Then | Do | Else)) && tokens[at].kind != End
+    };
     let bodies = (region.start + 1..region.end).filter(starts_body);
     edits.extend(
         bodies

@@ -51,42 +51,53 @@ enum Sort {
 }
 
 fn mixes_sorts(expr: &Expr) -> bool {
-    let is_list = |operand: &Expr| matches!(&operand.kind, ExprKind::List(values) if values.len() > 1);
-    let is_bracketed_number =
-        |operand: &Expr| matches!(&operand.kind, ExprKind::List(only) if matches!(only[0].kind, ExprKind::Integer(_)));
-    match &expr.kind {
-        ExprKind::Binary(operator, left, right) => {
-            let sorts = [sort(left), sort(right)];
-            is_list(left)
-                || is_list(right)
-                || is_bracketed_number(left)
-                || is_bracketed_number(right)
-                || match operator {
-                    Operator::And | Operator::Or | Operator::Implies => sorts.contains(&Sort::Number),
-                    Operator::Equal | Operator::NotEqual => {
-                        sorts.contains(&Sort::Truth)
-                            && !sorts.iter().all(|&it| it == Sort::Truth)
-                            && !matches!(right.kind, ExprKind::Boolean(_))
-                    }
-                    _ => sorts.contains(&Sort::Truth),
-                }
-        }
-        ExprKind::Index(array, index) => sort(array) != Sort::Unknown || sort(index) == Sort::Truth,
-        ExprKind::Call(callee, _) => {
-            !matches!(callee.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..))
-        }
-        _ => false,
+    if let ExprKind::Binary(operator, left, right) = &expr.kind {
+        return is_odd_operand(left) || is_odd_operand(right) || misfits(*operator, left, right);
     }
+    if let ExprKind::Index(array, index) = &expr.kind {
+        return sort(array) != Sort::Unknown || sort(index) == Sort::Truth;
+    }
+    let is_callable =
+        |callee: &Expr| matches!(callee.kind, ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..));
+    matches!(&expr.kind, ExprKind::Call(callee, _) if !is_callable(callee))
+}
+
+/// A list of values, or a number in brackets.
+fn is_odd_operand(operand: &Expr) -> bool {
+    let ExprKind::List(values) = &operand.kind else { return false };
+    values.len() > 1 || matches!(values[0].kind, ExprKind::Integer(_))
+}
+
+fn misfits(operator: Operator, left: &Expr, right: &Expr) -> bool {
+    let sorts = [sort(left), sort(right)];
+    if is_logical(operator) {
+        return sorts.contains(&Sort::Number);
+    }
+    let compares_truths = matches!(operator, Operator::Equal | Operator::NotEqual)
+        && (sorts == [Sort::Truth; 2] || matches!(right.kind, ExprKind::Boolean(_)));
+    sorts.contains(&Sort::Truth) && !compares_truths
+}
+
+fn is_logical(operator: Operator) -> bool {
+    matches!(operator, Operator::And | Operator::Or | Operator::Implies)
 }
 
 fn sort(expr: &Expr) -> Sort {
-    match &expr.kind {
-        ExprKind::List(only) if only.len() == 1 => sort(&only[0]),
-        ExprKind::Binary(Operator::And | Operator::Or | Operator::Implies, ..)
-        | ExprKind::Not(_)
-        | ExprKind::Boolean(_) => Sort::Truth,
-        ExprKind::Binary(operator, ..) if operator.is_comparison() => Sort::Truth,
+    match &expr.unbracketed().kind {
+        ExprKind::Not(_) | ExprKind::Boolean(_) => Sort::Truth,
+        ExprKind::Binary(operator, ..) if is_logical(*operator) || operator.is_comparison() => Sort::Truth,
         ExprKind::Binary(..) | ExprKind::Negate(_) | ExprKind::Integer(_) | ExprKind::Real(_) => Sort::Number,
-        _ => Sort::Unknown,
+        ExprKind::Text(_)
+        | ExprKind::Name(_)
+        | ExprKind::Index(..)
+        | ExprKind::Field(..)
+        | ExprKind::Call(..)
+        | ExprKind::List(_)
+        | ExprKind::Quantifier { .. }
+        | ExprKind::Range(..)
+        | ExprKind::Formatted(..)
+        | ExprKind::Prose(_)
+        | ExprKind::Placeholder
+        | ExprKind::Broken => Sort::Unknown,
     }
 }

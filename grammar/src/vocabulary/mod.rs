@@ -1,5 +1,7 @@
 //! Every word that means something by itself. Each pass, the checker included, asks here.
 
+#[cfg(test)]
+mod manual;
 mod places;
 mod sections;
 mod table;

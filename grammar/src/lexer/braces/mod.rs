@@ -1,54 +1,19 @@
 //! Braces by trial. What they hold is scanned and parsed as code, and that and their place decide what they are:
 //! a body, a list of values, or a comment, which may hold a formula.
 
-use super::scanner::{Position, Scanner, end_of, first_line};
+mod place;
+mod prose;
+
+use super::scanner::{Position, Scanner, end_of};
 use super::words;
 use crate::ast::Expr;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::token::{Kind, Token};
 use crate::vocabulary::Role;
 use crate::{limits, parser};
-
-#[derive(Clone, Copy, Default)]
-pub struct Braces {
-    /// How many are open, and on trial.
-    depth: usize,
-    /// Whether those that are open are sure to be C's.
-    in_body: bool,
-    in_values: bool,
-    /// The header that is being read, if it has had no `then`, `do` or `;`.
-    header: Option<Role>,
-    brackets: u32,
-    /// Whether the last token is the `;` that ends the header of a routine.
-    after_unit: bool,
-    /// Whether the latest `if` had a `then`.
-    pascal_if: bool,
-    /// Whether the statement that is being read assigns.
-    assigns: bool,
-    cobegins: u32,
-    has_bodies: bool,
-    /// The latest comment that held a `{`, whose author may expect comments to nest.
-    nested: Option<Span>,
-}
-
-/// What stands before a `{`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
-    /// A header with no `then` or `do`, as in C.
-    Header,
-    /// `then` or `do`, after which Pascal has comments and C has nothing.
-    Keyword,
-    /// The `else` of an `if` that has a `then`.
-    Else,
-    /// A header of a routine that has its `;`.
-    Routine,
-    /// What looks like a call, but could be a header that this language does not have.
-    Call,
-    /// The start of a branch of a `cobegin`.
-    Branch,
-    Value,
-    Elsewhere,
-}
+pub use place::Braces;
+use place::{Place, Sequel, sequel};
+use prose::starts_as_prose;
 
 /// What braces hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,21 +28,6 @@ enum Contents {
     /// It does not parse, but has the marks of code.
     Damaged,
     Prose,
-}
-
-/// What stands after a `}`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sequel {
-    /// `then` or `do`.
-    Keyword,
-    /// `begin`, or a declaration.
-    Block,
-    /// A statement on the same line, or one that is indented as a body.
-    Body,
-    Semicolon,
-    /// `||`, `coend` or a `{`.
-    Branch,
-    Other,
 }
 
 struct Trial<'a> {
@@ -103,79 +53,6 @@ struct Checkpoint {
     diagnostics: usize,
 }
 
-impl Braces {
-    pub fn is_on_trial(&self) -> bool {
-        self.depth > 0
-    }
-
-    /// Follows the tokens as they come, to know the place of the next `{`.
-    pub fn follow(&mut self, tokens: &[Token]) {
-        let [.., token] = tokens else { return };
-        let before = tokens.iter().rev().nth(1);
-        let joins = |token: &Token| token.kind.is_operator() || token.spells(Kind::And) || token.spells(Kind::Or);
-        if token.starts_line && self.brackets == 0 && !joins(token) && !before.is_some_and(joins) {
-            (self.header, self.assigns) = (None, false);
-        }
-
-        self.after_unit = token.kind == Kind::Semicolon && self.header == Some(Role::Unit) && self.brackets == 0;
-        self.assigns |= token.kind.may_assign() && self.brackets == 0;
-        match token.kind {
-            Kind::LeftParen | Kind::LeftBracket => self.brackets += 1,
-            Kind::RightParen | Kind::RightBracket => self.brackets = self.brackets.saturating_sub(1),
-            Kind::Semicolon if self.brackets > 0 && self.header.is_some() => {}
-            Kind::Semicolon | Kind::Begin | Kind::End => (self.header, self.brackets, self.assigns) = (None, 0, false),
-            Kind::Word => self.follow_word(token, before),
-            _ => {}
-        }
-    }
-
-    fn follow_word(&mut self, word: &Token, before: Option<&Token>) {
-        let starts_statement = word.starts_line
-            || before.is_none_or(|it| {
-                matches!(it.kind, Kind::Semicolon | Kind::Begin | Kind::End) || !it.is_name() && it.kind == Kind::Word
-            });
-        let has_role =
-            |role: Role| word.entries.iter().any(|it| it.role == role && (it.is_reserved() || starts_statement));
-        if word.spells(Kind::Then) || word.spells(Kind::Do) && self.header.is_some() {
-            self.pascal_if |= word.spells(Kind::Then);
-            (self.header, self.brackets) = (None, 0);
-        } else if word.spells(Kind::Else) {
-            let follows_body = before.is_some_and(|before| before.kind == Kind::End);
-            self.header = (!self.pascal_if || follows_body).then_some(Role::Header);
-        } else if word.spells(Kind::Begin) && !word.is_name() {
-            (self.header, self.brackets) = (None, 0);
-        } else if has_role(Role::Unit) {
-            self.header = Some(Role::Unit);
-        } else if has_role(Role::Header)
-            || [Kind::Elif, Kind::Do, Kind::Repeat, Kind::Forever].into_iter().any(|kind| word.spells(kind))
-        {
-            self.pascal_if &= !word.spells(Kind::If);
-            self.header = Some(Role::Header);
-        }
-        self.cobegins =
-            (self.cobegins + u32::from(word.spells(Kind::Cobegin))).saturating_sub(word.spells(Kind::Coend).into());
-    }
-
-    fn place(&self, before: Option<&Token>, open: &Token, c_layout: bool) -> Place {
-        let Some(before) = before else { return Place::Elsewhere };
-        let is_near = before.line + 1 >= open.line || c_layout;
-        let is_branch = before.spells(Kind::Cobegin) || matches!(before.kind, Kind::Bars | Kind::End);
-        let is_call = matches!(before.kind, Kind::RightParen | Kind::RightBracket) || before.is_name();
-        match before.kind {
-            Kind::LeftBrace | Kind::Comma if self.in_values => Place::Value,
-            Kind::Assign | Kind::Equal | Kind::LessMinus => Place::Value,
-            _ if self.brackets > 0 => Place::Elsewhere,
-            _ if self.header.is_some() && is_near => Place::Header,
-            _ if before.spells(Kind::Else) => Place::Else,
-            _ if before.spells(Kind::Then) || before.spells(Kind::Do) => Place::Keyword,
-            _ if self.after_unit => Place::Routine,
-            _ if self.cobegins > 0 && is_branch => Place::Branch,
-            _ if is_call && !self.assigns && (c_layout || !open.starts_line) => Place::Call,
-            _ => Place::Elsewhere,
-        }
-    }
-}
-
 impl<'a> Scanner<'a, '_> {
     pub fn open_brace(&mut self, open: Token<'a>, limit: usize) {
         if self.braces.depth >= limits::NESTING {
@@ -197,7 +74,9 @@ impl<'a> Scanner<'a, '_> {
             return;
         }
         let (reading, doubt) = self.decide(&trial, checkpoint.braces.in_body);
-        self.braces = Braces { has_bodies: self.braces.has_bodies, ..checkpoint.braces };
+        let has_bodies = self.braces.has_bodies;
+        self.braces = checkpoint.braces;
+        self.braces.has_bodies = has_bodies;
         match reading {
             Some((opener, closer)) => {
                 self.out.tokens[trial.first].kind = opener;
@@ -228,14 +107,7 @@ impl<'a> Scanner<'a, '_> {
         let may_be_code = !matches!(place, Place::Elsewhere) && !starts_as_prose(rest)
             || opens_line && (place == Place::Header || self.braces.in_body);
         let reach = if may_be_code { limit } else { rest.find('}').map_or(limit, |at| self.at.offset + at + 1) };
-        let in_body = self.braces.in_body || place == Place::Header;
-        self.braces = Braces {
-            depth: self.braces.depth + 1,
-            in_body,
-            in_values: place == Place::Value,
-            has_bodies: self.braces.has_bodies,
-            ..Braces::default()
-        };
+        self.braces = self.braces.inside(place);
         self.push(open.with(if place == Place::Value { Kind::LeftBrace } else { Kind::Begin }));
         let close = self.scan_to_brace(reach);
 
@@ -395,62 +267,6 @@ impl<'a> Scanner<'a, '_> {
         self.report(
             error.related(comment, "this comment ended at its first `}`").hint("comments in braces do not nest"),
         );
-    }
-}
-
-/// Whether a text starts like a sentence: with two words in a row, which no statement does unless by a keyword.
-fn starts_as_prose(text: &str) -> bool {
-    let text = text.trim_start();
-    let mut words = first_line(&text[..text.floor_char_boundary(200)])
-        .split([';', '{', '}'])
-        .next()
-        .unwrap_or("")
-        .split_whitespace();
-    let (Some(first), Some(second)) = (words.next(), words.next()) else { return false };
-    let entries = |word: &str| crate::vocabulary::entries(&crate::names::key(word));
-    let may_precede_name = entries(first).iter().any(|it| {
-        it.role != Role::None && it.language == crate::vocabulary::Language::English
-            || it.is_reserved()
-            || it.meaning.as_type().is_some()
-    });
-    let is_operator = entries(second).iter().any(|entry| entry.is_reserved() && entry.role == Role::None);
-    let is_declaration = words.next().is_some_and(|third| ["=", ":=", "<-"].contains(&third))
-        && text[..text.floor_char_boundary(200)].contains(';');
-    first.trim_end_matches([',', ':']).chars().all(char::is_alphabetic)
-        && second.starts_with(char::is_alphabetic)
-        && !(first.ends_with(',')
-            && second.trim_end_matches(',').chars().all(char::is_alphanumeric)
-            && (second.ends_with(',') || text.split('}').next().is_some_and(|it| it.split_whitespace().count() == 2)))
-        && !may_precede_name
-        && !is_operator
-        && !is_declaration
-        && crate::vocabulary::section_named(&format!("{first} {second}")).is_none()
-}
-
-/// `indent` is that of the line that the braces follow.
-fn sequel(rest: &str, indent: u32) -> Sequel {
-    let next = rest.trim_start();
-    let gap = &rest[..rest.len() - next.len()];
-    let word = &next[..next.find(|it: char| !it.is_alphabetic()).unwrap_or(next.len())];
-    let word = Token { entries: crate::vocabulary::entries(&crate::names::key(word)), ..end_of(0, &[]) };
-    let has_role = |role: Role| word.entries.iter().any(|entry| entry.role == role && entry.is_reserved());
-    let is_deeper =
-        gap.rsplit_once('\n').is_none_or(|(_, margin)| margin.chars().fold(0, crate::columns::column_after) > indent);
-    match next.as_bytes() {
-        _ if word.spells(Kind::Then) || word.spells(Kind::Do) => Sequel::Keyword,
-        _ if word.spells(Kind::Begin) || has_role(Role::Declaration) => Sequel::Block,
-        _ if word.spells(Kind::Coend) || next.starts_with(['|', '‖', '∥', '{']) => Sequel::Branch,
-        [b';', ..] => Sequel::Semicolon,
-        [] | [b'}' | b'>', ..] | [b'/', b'/' | b'*', ..] => Sequel::Other,
-        _ if has_role(Role::Closer)
-            || has_role(Role::Joint)
-            || word.entries.iter().any(|entry| entry.role == Role::Unit) =>
-        {
-            Sequel::Other
-        }
-        _ if word.spells(Kind::While) && !gap.contains('\n') => Sequel::Other,
-        _ if is_deeper => Sequel::Body,
-        _ => Sequel::Other,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Where a clause ends. `<`, `>`, `||` and `<-` are operators or not by that same decision.
 
-use super::clauses::Cutter;
-use super::{Step, faults};
+use super::Cutter;
+use crate::layout::{Step, faults};
 use crate::limits;
 use crate::token::Kind::{self, *};
 use crate::token::{Token, after_variable};
@@ -48,12 +48,12 @@ impl<'a> Cutter<'_, 'a> {
             }
             self.count(&token, shape, &mut seen)?;
             self.copy_sign(token, &seen);
-            seen.in_value |= keyword == Some(Return) && token.kind != LessMinus
-                || seen.brackets == 0
-                    && (token.kind.is_operator() && token.kind != LessMinus
-                        || token.kind == Assign
-                        || token.kind == Update);
-            seen.in_value &= !(shape == Shape::Declaration && token.kind == Comma && seen.brackets == 0);
+
+            let is_outermost = seen.brackets == 0;
+            let is_sign = token.kind.is_operator() || matches!(token.kind, Assign | Update);
+            let starts_value = token.kind != LessMinus && (keyword == Some(Return) || is_outermost && is_sign);
+            let starts_entry = shape == Shape::Declaration && token.kind == Comma && is_outermost;
+            seen.in_value = (seen.in_value || starts_value) && !starts_entry;
         }
     }
 
@@ -85,11 +85,9 @@ impl<'a> Cutter<'_, 'a> {
             }
             kind => kind.is_operator() || matches!(kind, Not | Forall | Exists | Empty),
         };
-        seen.operators = if token.kind == Semicolon || token.kind == Comma && seen.brackets == 0 {
-            0
-        } else {
-            seen.operators + usize::from(nests)
-        };
+        let starts_expression = token.kind == Semicolon || token.kind == Comma && seen.brackets == 0;
+        seen.operators = if starts_expression { 0 } else { seen.operators + usize::from(nests) };
+
         if seen.types + seen.records > limits::NESTING {
             return Err(faults::too_deep(token.span));
         }
@@ -115,12 +113,13 @@ impl<'a> Cutter<'_, 'a> {
         let (token, previous) = (self.next(), self.previous());
         let is_heading = matches!(shape, Shape::Heading | Shape::ProcessHeading);
         let in_list = seen.records > 0 || is_heading && seen.brackets > 0;
-        let after_operand = previous.kind.ends_operand()
-            || matches!(previous.kind, Break | Quit | NotifyAll | End)
-            || matches!(previous.kind, Increment | Decrement)
-                && self.at > 1
-                && !previous.starts_line
-                && self.input[self.at - 2].kind.ends_operand();
+        let after_suffix = matches!(previous.kind, Increment | Decrement)
+            && !previous.starts_line
+            && self.at > 1
+            && self.input[self.at - 2].kind.ends_operand();
+        let after_operand =
+            previous.kind.ends_operand() || matches!(previous.kind, Break | Quit | NotifyAll | End) || after_suffix;
+        let at_counter = previous.kind == For || previous.kind == LeftParen && shape == Shape::Condition;
 
         if in_list && after_operand && token.starts_line && matches!(token.kind, Word | TypeName | Var) {
             self.out.push(previous.implied_after(Semicolon, ""));
@@ -132,17 +131,14 @@ impl<'a> Cutter<'_, 'a> {
                 in_list || seen.brackets > 0 && self.so_far()[0].kind == For && self.so_far()[1].kind == LeftParen
             }
             End if seen.records > 0 => true,
-            Var | Const | Void
-                if in_list || previous.kind == For || previous.kind == LeftParen && shape == Shape::Condition =>
-            {
-                true
-            }
+            Var | Const | Void if in_list || at_counter => true,
             kind if kind.role() != Role::None => {
+                let is_listed = previous.kind == Comma
+                    && shape == Shape::Declaration
+                    && matches!(self.ahead(1).kind, Colon | Comma);
                 let names_next = matches!(previous.kind, Var | Const | Type | TypeName)
                     || previous.kind.role() == Role::Unit
-                    || previous.kind == Comma
-                        && shape == Shape::Declaration
-                        && matches!(self.ahead(1).kind, Colon | Comma);
+                    || is_listed;
                 if names_next && !token.starts_line && token.text != "{" {
                     return Err(faults::keyword_as_name(&token, previous.kind));
                 }
@@ -165,8 +161,8 @@ impl<'a> Cutter<'_, 'a> {
             _ if previous.kind == Return => false,
             _ if shape == Shape::Declaration && !previous.kind.may_assign() && !previous.kind.is_operator() => true,
             kind => {
-                (kind.starts_operand() || matches!(kind, Array | Record | LeftBracket))
-                    && (!is_assignment || previous.kind == For)
+                let may_be_operand = kind.starts_operand() || matches!(kind, Array | Record | LeftBracket);
+                may_be_operand && (!is_assignment || previous.kind == For)
             }
         }
     }
@@ -208,16 +204,14 @@ impl<'a> Cutter<'_, 'a> {
             }
             Of => shape != Shape::Subject,
             Dot => {
-                after.kind == Word
-                    && previous.kind != End
-                    && (!after.starts_line || previous.kind != Integer && previous.kind != RightParen)
+                let is_full_stop =
+                    previous.kind == End || after.starts_line && matches!(previous.kind, Integer | RightParen);
+                after.kind == Word && !is_full_stop
             }
             Dots => {
-                !seen.in_value
-                    && !token.starts_line
-                    && !after.starts_line
-                    && after.kind.starts_operand()
-                    && (shape != Shape::Statement || self.ahead(2).kind == Colon)
+                let is_between_operands = !token.starts_line && !after.starts_line && after.kind.starts_operand();
+                let may_be_range = shape != Shape::Statement || self.ahead(2).kind == Colon;
+                is_between_operands && may_be_range && !seen.in_value
             }
             kind if kind.is_operator() => !token.starts_line || seen.in_value || shape != Shape::Statement,
             Assign | To | Downto | DotDot | Receive | Returns => true,
@@ -233,10 +227,8 @@ impl<'a> Cutter<'_, 'a> {
     /// Whether the `>` that is next ends a `< >` instead of comparing.
     fn closes_atomic(&self) -> bool {
         let next = self.ahead(1);
-        if !next.kind.starts_operand()
-            || next.starts_line
-            || after_variable(self.input, self.at + 1).is_some_and(Kind::surely_assigns)
-        {
+        let starts_assignment = after_variable(self.input, self.at + 1).is_some_and(Kind::surely_assigns);
+        if !next.kind.starts_operand() || next.starts_line || starts_assignment {
             return true;
         }
         if !matches!(next.kind, Word | Dots) {

@@ -1,0 +1,242 @@
+//! Loose text, beside the canonical text that it means or the diagnostic that it draws.
+
+use cobegin::check::Settings;
+use cobegin::pipeline::Front;
+use cobegin::source::Sources;
+use cobegin_grammar::ast::Item;
+use cobegin_grammar::diagnostic::Severity;
+
+use crate::front_end::{check_formatting, meaning};
+use crate::{front, messages};
+
+const GLOBALS: &str = "var x, y : integer; b : boolean; s : semaphore := 1;\n";
+
+fn codes(front: &Front) -> Vec<&'static str> {
+    front.checked.diagnostics.iter().filter(|it| it.severity != Severity::Note).map(|it| it.code).collect()
+}
+
+/// `written` compiles to the same code as `canonical`, and draws exactly these warnings.
+#[track_caller]
+fn reads_as(written: &str, canonical: &str, warnings: &[&str]) {
+    let (loose, plain) = (front(written), front(canonical));
+    assert_eq!(codes(&loose), warnings, "{written}\n{}", messages(&loose));
+    assert!(!plain.has_errors(), "{}", messages(&plain));
+    assert!(meaning(&loose) == meaning(&plain), "{written}\nis read as\n{}", loose.formatted().unwrap()[0]);
+    check_formatting(written);
+}
+
+#[track_caller]
+fn with_globals(written: &str, canonical: &str, warnings: &[&str]) {
+    reads_as(&format!("{GLOBALS}{written}"), &format!("{GLOBALS}{canonical}"), warnings);
+}
+
+/// Gives the message.
+#[track_caller]
+fn draws(text: &str, code: &str) -> String {
+    let front = front(&format!("{GLOBALS}{text}"));
+    assert!(codes(&front).contains(&code), "{text}\n{}", messages(&front));
+    messages(&front)
+}
+
+fn strictly(text: &str) -> Front {
+    Front::new(Sources::single("test.pas", text), Settings { strict: true, ..Settings::default() })
+}
+
+#[test]
+fn braces_that_hold_statements_are_bodies() {
+    let two = "process P; begin x := 1; y := x end";
+    with_globals("process P { x = 1; y = x; }", two, &[]);
+    with_globals("process P {\n  x = 1\n  y = x\n}", two, &[]);
+    with_globals("process P { atomic { x = 1; y = x; } }", "process P; begin < x := 1; y := x > end", &[]);
+    with_globals("process P { loop { x = 1; } }", "process P; begin while true do x := 1 end", &[]);
+    with_globals(
+        "process P { if (b) { x = 1; } elseif (x < 2) { x = 2; } y = 3; }",
+        "process P; begin if b then x := 1 else if x < 2 then x := 2; y := 3 end",
+        &[],
+    );
+    with_globals("cobegin { x = 1; y = x; } || { y = 2; } coend", "cobegin x := 1; y := x || y := 2 coend", &[]);
+    with_globals("begin x := 1; { one more for y } y := x end", "begin x := 1; y := x end", &[]);
+    draws("begin if b then { x := 1; y := 2; } x := 3 end", "ambiguous-braces");
+}
+
+#[test]
+fn a_formula_in_braces_is_kept_with_its_place() {
+    let text = "begin x := 1; { x = 1, y >= 0 } y := x; { all is well } end";
+    let parsed = cobegin_grammar::parse(0, text, Default::default());
+    let assertions: Vec<_> =
+        parsed.items.iter().filter_map(|item| if let Item::Assertion(it) = item { Some(it) } else { None }).collect();
+    let [only] = assertions[..] else { panic!("{assertions:?}") };
+    let places = [only.after.unwrap(), only.span, only.before.unwrap()].map(|span| &text[span.range()]);
+    assert_eq!(places, ["x := 1", "{ x = 1, y >= 0 }", "y := x"]);
+}
+
+#[test]
+fn loose_statements() {
+    let choice = "begin while x < 3 do begin if b then y := 1 else y := 2; x := x + 1 end end";
+    with_globals(
+        "inicio\n  mientras x < 3 hacer\n    si b entonces y := 1 sino y := 2 finsi\n    x := x + 1\n  finmientras\nfin",
+        choice,
+        &[],
+    );
+    with_globals("void main() { do { x++; } while (x < 3); }", "begin repeat x := x + 1 until not (x < 3) end", &[]);
+    with_globals(
+        "void main() { for (x = 0; x < 3; x++) y += x; }",
+        "begin x := 0; while x < 3 do begin y := y + x; x := x + 1 end end",
+        &[],
+    );
+    with_globals(
+        "begin\n  if b then\n    x := 1;\n    y := 2;\n  else\n    x := 3;\nend",
+        "begin if b then begin x := 1; y := 2 end else x := 3 end",
+        &[],
+    );
+    with_globals("< x = y > || < y = x >", "cobegin < x := y >; < y := x > coend", &[]);
+    with_globals(
+        "cobegin\n  A:: x := 1;\n      y := x;\n  B:: y := 2;\ncoend",
+        "cobegin x := 1; y := x || y := 2 coend",
+        &[],
+    );
+    with_globals("process P\n  ++x\n  --y", "process P; begin x := x + 1; y := y - 1 end", &[]);
+    with_globals(
+        "process P\nloop forever\nx <- 1\ny <- 2",
+        "process P; begin while true do begin x := 1; y := 2 end end",
+        &[],
+    );
+    with_globals(
+        "procedure Q; begin x := 1 end begin fork Q; join; y := x end",
+        "procedure Q; begin x := 1 end begin fork Q; join Q; y := x end",
+        &[],
+    );
+    with_globals(
+        "procedure Q; begin if b then exit; x := 1 end begin while x < 3 do begin if b then continue; Q end end",
+        "procedure Q; begin if b then return; x := 1 end begin while x < 3 do begin if b then goto L; Q; L: end end",
+        &[],
+    );
+}
+
+#[test]
+fn loose_headers() {
+    for header in ["process P(i : 1..2)", "process P[i = 1 to 2]", "Proceso P(i), i=1..2", "procedure P[i : 1..2]"] {
+        with_globals(&format!("{header}\nbegin x := i end"), "process P[i : 1..2]; begin x := i end", &[]);
+    }
+    for parameter in ["out v : integer", "v : in out integer", "int &v", "out v"] {
+        let program = |parameter: &str| format!("procedure Q({parameter}); begin v := 1 end begin Q(x) end");
+        with_globals(&program(parameter), &program("var v : integer"), &[]);
+    }
+}
+
+#[test]
+fn margins_are_no_indentation() {
+    let canonical = "var x, y : integer; process P; begin while x < 3 do x := x + 1; y := 1 end";
+    for written in [
+        " 7 var x, y : integer\n 8 process P\n 9   while x < 3 do\n10     x := x + 1\n11   y := 1\n",
+        "7 var x, y : integer\n8 process P\n9   while x < 3 do\n10     x := x + 1\n11   y := 1\n",
+        "var x, y : integer    1\nprocess P             2\n  while x < 3 do      3\n    x := x + 1        4\n  y := 1              5\n",
+        "var x, y : integer\nprocess P\n  while x < 3 do\n    x := x + 1\n\u{c}  y := 1\n",
+        "var x, y : integer\nprocess P\n  while x < 3 do\n    x := x + 1\n\u{200b}  y := 1\n",
+        "var x, y : integer\nprocess P\n  while x < 3 do\n    x := x + 1\n  (* last *) y := 1\n",
+        "✞      ☎\nvar x, y : integer\nprocess P\n  while x < 3 do\n    x := x + 1\n  y := 1\n✝      ✆\n",
+    ] {
+        reads_as(written, canonical, &[]);
+    }
+    with_globals("begin repeat x := x + 1 un\u{fffd}l x > 2 end", "begin repeat x := x + 1 until x > 2 end", &[]);
+}
+
+#[test]
+fn a_stray_byte_spoils_no_other_letter() {
+    let bytes = ["// versi".as_bytes(), &[0xf3], "n\nprint('año, camión')".as_bytes()].concat();
+    assert_eq!(cobegin_grammar::decode::decode(&bytes).unwrap(), "// versión\nprint('año, camión')");
+}
+
+#[test]
+fn sections_are_marked_by_their_names() {
+    let lock = |critical: &str, remainder: &str| {
+        format!("process P[i : 1..2]; begin while true do begin\n P(s);\n {critical}\n V(s);\n {remainder}\n end end")
+    };
+    let canonical = lock("critical_section;", "remainder_section;");
+    with_globals(&lock("// critical section: update the total", "{ resto sección }"), &canonical, &[]);
+    with_globals(&lock("SC;", "non_critical_section;"), &canonical, &[]);
+    with_globals(&lock("// critical section ends here", ""), &lock("", ""), &[]);
+}
+
+#[test]
+fn words_of_other_languages_are_refused_by_name() {
+    for statement in ["halt", "lock(x)", "co", "switch(x)", "exit(1)", "printf('a')"] {
+        let name = statement.split('(').next().unwrap();
+        assert!(draws(&format!("begin {statement}; x := 1 end"), "foreign-word").contains(&format!("`{name}`")));
+    }
+    draws("var m : mutex; begin x := 1 end", "foreign-word");
+    draws("begin x := weights[2] end", "unknown-name");
+    draws("begin x := Scale.reading() end", "unknown-name");
+}
+
+#[test]
+fn what_may_be_meant_otherwise_draws_a_warning() {
+    draws("begin x =+ 1 end", "backwards-update");
+    draws("begin x := y // 2;\nend", "swallowed-code");
+    draws("cobegin x := 1 // y := 2\ncoend", "swallowed-code");
+    draws("begin x := y --1;\nend", "double-minus");
+    draws("begin while true do x := 1; y := 2 end", "never-runs");
+    draws(
+        "procedure Q; begin while true do x := 1 end process P; begin y := 1 end begin Q end",
+        "main-holds-up-processes",
+    );
+    draws("const N = 9; procedure Q(n : integer); begin x := N end begin Q(1) end", "inner-twin");
+    draws("begin\n  while not b do { nothing to do }\n  x := 1\nend", "comment-as-body");
+    draws("begin while x < 3 do exit end", "exit-in-loop");
+}
+
+#[test]
+fn types_come_from_use() {
+    let cases = [
+        ("begin n := 7; r := n / 2.0; ok := r > n; print(ok) end", "var n : integer; r : real; ok : boolean;\n"),
+        ("gate := 0;\ncobegin sem_wait(gate); sem_signal(gate) coend", "var gate : semaphore;\n"),
+    ];
+    for (written, declarations) in cases {
+        reads_as(written, &format!("{declarations}{written}"), &[]);
+        let notes = front(written).checked.diagnostics.iter().filter(|it| it.code == "typed-by-use").count();
+        assert_eq!(notes, 1);
+        assert!(strictly(&format!("const k = 1; var other : integer;\n{written}")).has_errors());
+    }
+
+    let monitor = |declaration: &str| {
+        format!(
+            "monitor M; {declaration} procedure a(); begin c.wait() end procedure z(); begin c.signal() end end
+             process P; begin M.a() end process Q; begin M.z() end"
+        )
+    };
+    reads_as(&monitor(""), &monitor("var c : condition;"), &[]);
+
+    assert!(draws("var total : integer; begin totl := 1; print(totl) end", "unknown-name").contains("`total`"));
+    assert!(draws("begin sealed := true end", "unknown-name").contains("sealed : boolean"));
+    draws("begin sem_wait(door); sem_signal(door) end", "unknown-name");
+}
+
+#[test]
+fn one_small_repair_is_made_shown_and_refused_by_strict() {
+    let mended = "begin\n  while x < 3 do begin\n    sem_wait(s);\n    if x > 1 then y := 1; x := x + 1;\n    sem_signal(s);\n  end;\n  y := 2;\nend";
+    for (right, wrong) in [
+        ("sem_wait(s)", "sem_wait(s"),
+        ("then ", ""),
+        ("1; x", "1 x"),
+        ("while", "whlie"),
+        ("  end;\n", ""),
+        ("do begin", "do begin *)"),
+    ] {
+        let written = format!("{GLOBALS}{}", mended.replace(right, wrong));
+        reads_as(&written, &format!("{GLOBALS}{mended}"), &["repaired"]);
+        assert!(strictly(&written).has_errors());
+
+        let front = front(&written);
+        let (span, text) = front.checked.diagnostics[0].fix.clone().unwrap();
+        let mut fixed = written.clone();
+        fixed.replace_range(span.range(), &text);
+        reads_as(&fixed, &format!("{GLOBALS}{mended}"), &[]);
+    }
+}
+
+#[test]
+fn two_repairs_that_differ_are_both_shown() {
+    let message = draws("begin\n  x := (x + y * 3;\nend", "unclosed-bracket");
+    assert!(message.contains("(x + y) * 3") && message.contains("(x + y * 3)"), "{message}");
+    assert!(front(&format!("{GLOBALS}begin\nwhile x < 6 do begin\nx := x + 2;\ny := y + 1;\nend")).has_errors());
+}
