@@ -51,7 +51,13 @@ impl Code {
             let own: Vec<Item> = own.iter().map(|&(_, item)| item.clone()).collect();
             let text = format(&self.text, &own, remarks, spellings);
             out += &source[copied..block.start];
-            out += &text.trim_end().replace('\n', &format!("\n{margin}"));
+            for (number, line) in text.trim_end().lines().enumerate() {
+                if number > 0 {
+                    out.push('\n');
+                    out += if line.is_empty() { margin.trim_end() } else { margin };
+                }
+                out += line;
+            }
             copied = block.end;
         }
         out + &source[copied..]

@@ -9,6 +9,10 @@ use crate::front_end::texts;
 
 /// These may be left out or repeated with no change of meaning.
 const HARMLESS: [&str; 8] = [";", ".", "then", "do", "null", "var", "const", "type"];
+/// The notation lets a lone `end` close a body, a monitor do without its `end`, and parameters make it a class.
+const OPTIONAL: [&str; 3] = ["begin", "end", "class"];
+/// A second one is a sign, more dots of a range, more of a marker's text, or a block that a monitor's `end` closes.
+const REPEATABLE: [&str; 5] = ["+", "..", "critical_section", "remainder_section", "begin"];
 
 /// The words and signs of a program, outside its comments. A string is one.
 fn tokens(text: &str) -> Vec<Range<usize>> {
@@ -52,9 +56,10 @@ fn deleting_or_doubling_any_token_shows() {
             let (before, word, after) = (&text[..token.start], &text[token.clone()], &text[token.end..]);
             let deleted = format!("{before}{}{after}", " ".repeat(word.len()));
             let doubled = format!("{before}{word} {word}{after}");
-            for (change, changed) in [("deleting", deleted), ("doubling", doubled)] {
+            for (change, changed, allowed) in [("deleting", deleted, &OPTIONAL[..]), ("doubling", doubled, &REPEATABLE)]
+            {
                 tried += 1;
-                if reading(&changed) == original {
+                if reading(&changed) == original && !allowed.contains(&word) {
                     let line = changed.lines().nth(before.matches('\n').count()).unwrap_or("");
                     unnoticed.push(format!("{change} `{word}`: {line}"));
                 }

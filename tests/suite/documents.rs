@@ -48,7 +48,8 @@ fn one_of_several_programs_must_be_chosen() {
 fn formatting_keeps_the_prose() {
     let folder = folder_with(TWO_EXERCISES);
     assert_eq!(cobegin(folder.path(), &["fmt", "--write", "a.pas", "--block", "2"], "").status, Some(0));
-    let expected = TWO_EXERCISES.replace("; begin P(door) end", ";\n> begin\n>   sem_wait(door);\n> end");
+    let process = ">\n> process Guest;\n> begin\n>   sem_wait(door);\n> end";
+    let expected = TWO_EXERCISES.replace("> process Guest; begin P(door) end", process);
     assert_eq!(std::fs::read_to_string(folder.path().join("a.pas")).unwrap(), expected);
 }
 

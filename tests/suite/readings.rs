@@ -95,7 +95,7 @@ fn loose_statements() {
         "cobegin x := 1; y := x || y := 2 coend",
         &[],
     );
-    with_globals("process P\n  ++x\n  --y", "process P; begin x := x + 1; y := y - 1 end", &[]);
+    with_globals("process P\n  ++x\n  --y", "process P; begin x := x + 1; y := y - 1 end", &["double-minus"]);
     with_globals(
         "process P\nloop forever\nx <- 1\ny <- 2",
         "process P; begin while true do begin x := 1; y := 2 end end",

@@ -23,8 +23,7 @@ impl<'a> Scanner<'a, '_> {
         }
 
         // With no `;`, only the name shows that it is no comment.
-        let is_variable =
-            self.words.contains(name) && vocabulary::entries(&key(name)).is_empty() && !self.names_routine(name);
+        let is_variable = self.names_variable(name);
         let starts_statement = before.is_none_or(|last| last.kind == Kind::Begin || !last.entries.is_empty());
         if !(is_variable && starts_statement && ends_statement(after)) {
             return self.line_comment(dashes, limit);
@@ -36,10 +35,13 @@ impl<'a> Scanner<'a, '_> {
         self.push(dashes);
     }
 
-    fn names_routine(&mut self, name: &'a str) -> bool {
+    fn names_variable(&mut self, name: &'a str) -> bool {
         self.update_declared();
         let word = Token { text: name, ..super::scanner::end_of(self.file, &[]) };
-        self.out.declared.is_routine(&word) || self.out.declared.is_monitor(&word)
+        let declared = &self.out.declared;
+        let is_unit = declared.is_routine(&word) || declared.is_monitor(&word);
+        let may_be_keyword = !vocabulary::entries(&key(name)).is_empty() && !declared.is_value(&word);
+        self.words.contains(name) && !is_unit && !may_be_keyword
     }
 
     /// Whether the variable that the tokens end in belongs to an expression.

@@ -52,7 +52,9 @@ pub fn in_clause<'a>(tokens: &[Token], offset: u32, declared: &Declared) -> Vec<
             if bracket.kind.opens_bracket() {
                 tokens[place - 1].kind.ends_operand() || place == at + 1
             } else {
-                tokens[place].kind.starts_operand()
+                // Right after an operand, a bracket before a sign would make a call of it.
+                let is_binary = matches!(tokens[place].kind, Plus | Minus) && tokens[place - 1].kind.ends_operand();
+                tokens[place].kind.starts_operand() && !is_binary
             }
         };
         edits.extend(places.rev().filter(fits).map(|place| Edit::Insert(place, kind, text)));

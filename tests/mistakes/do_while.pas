@@ -1,4 +1,0 @@
-var x : integer;
-begin
-  do x := x + 1 while x < 3;
-end.
