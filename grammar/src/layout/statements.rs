@@ -19,7 +19,10 @@ impl Pass<'_, '_> {
     pub(super) fn statement(&mut self) -> Step {
         let clause = self.next();
         self.nested(|pass| match (clause.form, clause.kind) {
-            (Form::Nothing, _) => Ok(pass.drop_as(Noise::EmptyStatement)),
+            (Form::Nothing, _) => {
+                pass.drop_as(Noise::EmptyStatement);
+                Ok(())
+            }
             (Form::Simple | Form::Declaration, _) => Ok(_ = pass.copy()),
             (Form::Label | Form::BranchName, _) => pass.labelled(),
             (Form::Header, If) => pass.conditional(pass.at),
@@ -71,7 +74,10 @@ impl Pass<'_, '_> {
 
     fn take_closer(&mut self, header: usize) -> Step {
         match self.routine.closers.of_header.get(&header) {
-            Some(&closer) if closer == self.at => Ok(self.drop_as(Noise::Closer)),
+            Some(&closer) if closer == self.at => {
+                self.drop_as(Noise::Closer);
+                Ok(())
+            }
             Some(_) => Err(self.stray()),
             None => Ok(()),
         }
@@ -158,7 +164,11 @@ impl Pass<'_, '_> {
     }
 
     fn closer(&mut self, opener: usize, kinds: &[Kind]) -> Step {
-        if kinds.contains(&self.next().kind) { Ok(self.copy_as(kinds[0])) } else { Err(self.unclosed(opener)) }
+        if !kinds.contains(&self.next().kind) {
+            return Err(self.unclosed(opener));
+        }
+        self.copy_as(kinds[0]);
+        Ok(())
     }
 
     fn select(&mut self) -> Step {

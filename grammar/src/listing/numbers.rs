@@ -51,7 +51,7 @@ pub fn remove(text: &str, lines: &mut [Line]) {
 }
 
 /// The numbers that `find` sees, cut wherever they stop counting up.
-fn runs(texts: &[&str], find: fn(&str) -> Option<(usize, Range<usize>)>) -> Vec<Vec<Number>> {
+fn runs(texts: &[&str], find: impl Fn(&str) -> Option<(usize, Range<usize>)>) -> Vec<Vec<Number>> {
     let mut runs: Vec<Vec<Number>> = Vec::new();
     for (line, text) in texts.iter().enumerate() {
         let Some((value, range)) = find(text) else { continue };
