@@ -38,8 +38,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
 /// A control character that stands apart is how some PDF readers paste the corner of a listing's frame.
 fn is_binary(text: &str, at: usize, character: char) -> bool {
     let is_apart = |neighbour: Option<char>| neighbour.is_none_or(|it| it.is_whitespace() || it < ' ');
-    let is_corner =
-        || character != '\0' && is_apart(text[..at].chars().next_back()) && is_apart(text[at + 1..].chars().next());
+    let (before, after) = (text[..at].chars().next_back(), text[at..].chars().nth(1));
+    let is_corner = || character != '\0' && (before == Some('\n') || is_apart(before) && is_apart(after));
     character < ' ' && !character.is_whitespace() && !is_corner()
 }
 

@@ -1,9 +1,9 @@
 //! Prints a syntax tree in the canonical notation, with its comments.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::ast::{
-    Alternative, Body, Counter, Expr, ExprKind, Item, Monitor, Name, Parameters, Routine, RoutineKind, Statement,
+    Alternative, Body, Counter, Expr, ExprKind, Item, Monitor, Name, Node, Parameters, Routine, RoutineKind, Statement,
     StatementKind, Type, TypeKind, Variables,
 };
 use crate::diagnostic::Span;
@@ -15,6 +15,17 @@ pub type Spellings = HashMap<Span, String>;
 
 /// `text` is the source of `items`, which must have no syntax errors.
 pub fn format(text: &str, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
+    // A comment that marks a section is printed with its marker, and nowhere else.
+    let mut markers = HashSet::new();
+    for item in items {
+        Node::Item(item).walk(&mut |node| {
+            if let Node::Statement(Statement { kind: StatementKind::Marker(name), .. }) = node {
+                markers.insert(name.span);
+            }
+        });
+    }
+    let comments = &Vec::from_iter(comments.iter().copied().filter(|comment| !markers.contains(comment)));
+
     let mut printer = Printer { text, comments, spellings, out: String::new(), depth: 0 };
     printer.items(items, true);
     printer.comments_before(u32::MAX);
@@ -264,7 +275,6 @@ impl Printer<'_> {
             StatementKind::Marker(name) => {
                 // The comment stays beside its marker, where it only describes it.
                 self.line(&format!("{};  {}", name.text, self.text[name.span.range()].trim_end()));
-                self.comments = &self.comments[self.comments.partition_point(|it| it.start <= name.span.start)..];
             }
             StatementKind::Block(body) => self.enclosed("begin", body, "end;"),
             StatementKind::Atomic(body) => self.enclosed("<", body, ">;"),

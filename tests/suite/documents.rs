@@ -54,6 +54,21 @@ fn formatting_keeps_the_prose() {
 }
 
 #[test]
+fn hidden_blocks_and_commands_are_no_code_and_exercises_stay_apart() {
+    let output = |text: &str| cobegin(folder_with(text).path(), &["run", "a.pas"], "");
+    let block = |name: &str| format!("```pascal\nprocess {name}; begin print(x) end\n```\n");
+    let first = format!("# Exercise 1\n```pascal\nvar x : integer;\n```\n{}", block("A"));
+    assert_eq!(output(&format!("{first}<!--\n{}-->\n", block("B"))).stdout, "0\n");
+    assert_eq!(output(&format!("{first}Try\n```\ncobegin verify a.md\n```\n")).stdout, "0\n");
+    assert!(output(&format!("{first}# Exercise 2\n{}", block("B"))).stderr.contains("--block 2"));
+
+    let listing = |code: &str| format!("\\begin{{lstlisting}}\n{code}\n\\end{{lstlisting}}\n");
+    let text =
+        format!("\\item One: {}\\begin{{comment}}\n{}\\end{{comment}}", listing("print(1);"), listing("print(2);"));
+    assert_eq!(output(&text).stdout, "1\n");
+}
+
+#[test]
 fn of_latex_only_the_listings_are_read() {
     let text =
         "\\section{Tank}\nWe begin with\n\\begin{lstlisting}[language=Pascal]\nvar x : integer := 8;\n\\end{lstlisting}

@@ -60,6 +60,54 @@ fn braces_that_hold_statements_are_bodies() {
 }
 
 #[test]
+fn braces_are_never_dropped_in_silence() {
+    with_globals(
+        "process P { if (x == 1) { x = 4 } print(x); }",
+        "process P; begin if x = 1 then x := 4; print(x) end",
+        &[],
+    );
+    with_globals(
+        "begin cobegin { x := 1 }; { y := 2; x := 2 }; coend end",
+        "begin cobegin x := 1 || y := 2; x := 2 coend end",
+        &[],
+    );
+    draws("process P { while (true) { think a bit; x = 1; } }", "syntax");
+    draws("begin if (x == 1) { x = 4 } print(x) end", "braces-as-comment");
+    draws("void main() {\n  cobegin {\n    x = 1; y = 2;\n  }\n}", "unclosed-block");
+    draws("process A;   process B;\nbegin        begin\nend          end", "side-by-side");
+}
+
+#[test]
+fn a_marker_is_printed_once_however_it_is_written() {
+    let lock = |marker: &str| {
+        format!("process P[i : 1..2]; begin\n  while test_and_set(b) do ;\n  {marker}\n  b := false\nend")
+    };
+    for marker in [
+        "// critical section",
+        "// critical section (x = x + 1)",
+        "// critical section - go over the list",
+        "<critical section: update it>;",
+        "<<sección crítica>>",
+        "CS_i;",
+    ] {
+        with_globals(&lock(marker), &lock("critical_section;"), &[]);
+    }
+    with_globals(&lock("// critical section finished"), &lock(""), &[]);
+}
+
+#[test]
+fn families_and_numbered_lines_in_more_spellings() {
+    for header in ["P(i) for i := 1 to 3", "P(i), 1 <= i <= 3", "P(int i : 1..3)", "P(i = 1, ..., 3)"] {
+        with_globals(&format!("process {header}; begin x := i end"), "process P[i : 1..3]; begin x := i end", &[]);
+    }
+    for (open, close) in [("", ":"), ("", " |"), ("[", "]")] {
+        let lines = ["var x : integer", "process P", "  while x < 2 do", "    x := x + 1", "  print(x)"];
+        let numbered = (1..).zip(lines).map(|(number, line)| format!("{open}{number}{close} {line}\n"));
+        reads_as(&numbered.collect::<String>(), &lines.join("\n"), &[]);
+    }
+}
+
+#[test]
 fn a_formula_in_braces_is_kept_with_its_place() {
     let text = "begin x := 1; { x = 1, y >= 0 } y := x; { all is well } end";
     let parsed = cobegin_grammar::parse(0, text, Default::default());

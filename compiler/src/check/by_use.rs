@@ -7,7 +7,7 @@ use cobegin_grammar::ast::{self, ExprKind as Syntax, Name};
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
 use cobegin_grammar::names::{fold, one_slip_apart};
 use cobegin_runtime::types::{BOOLEAN, CONDITION, INTEGER, REAL, Type, TypeId, UNKNOWN};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builtins::{self, Builtin, Operation};
 use super::processes::indexed_name;
@@ -213,9 +213,11 @@ impl<'a> Checker<'a> {
             let ty = self.fitting_type(uses);
             match subject {
                 Subject::Untyped { declared, has_type } => self.settle_untyped(*declared, *has_type, ty, uses),
-                Subject::Undeclared(site, name) if self.settle_undeclared(*site, name, ty, uses, &names) => {}
-                Subject::Undeclared(_, name) => {
-                    hints.extend(uses.iter().map(|it| (it.span, self.declaration_hint(name, ty, uses))))
+                Subject::Undeclared(site, name) => {
+                    let is_declared = self.settle_undeclared(*site, name, ty, uses, &names);
+                    if !is_declared {
+                        hints.extend(uses.iter().map(|it| (it.span, self.declaration_hint(name, ty, uses))));
+                    }
                 }
             }
         }
@@ -226,7 +228,7 @@ impl<'a> Checker<'a> {
 
     fn fitting_type(&mut self, uses: &[Use]) -> TypeId {
         let operations = || uses.iter().filter(|it| matches!(it.demand, Demand::Operated { .. }));
-        let operated: rustc_hash::FxHashSet<Span> = operations().map(|it| it.span).collect();
+        let operated: FxHashSet<Span> = operations().map(|it| it.span).collect();
         let is_read = uses.iter().any(|it| matches!(it.demand, Demand::Read(_)) && !operated.contains(&it.span));
         let is_sure = operations().any(|it| matches!(it.demand, Demand::Operated { is_sure: true, .. }));
         if !is_read && (is_sure || waits_and_signals(uses)) {
@@ -279,7 +281,7 @@ impl<'a> Checker<'a> {
         };
         // What is only ever written is more likely a slip than a variable, unless the program declares nothing.
         let is_suspect = !is_used && (self.by_use.has_declarations || outer != Site::Global || has_twin());
-        let is_suspect = is_suspect || key == "result";
+        let is_suspect = is_suspect || key == "result" || ty == CONDITION && self.has_idle_condition();
         let has_value = if ty == CONDITION { waits_and_signals(uses) } else { is_given(uses) };
         let is_slip = uses.iter().any(|it| self.slips.contains(&it.span));
         let is_compound = has(|it| matches!(it, Demand::Indexed | Demand::Called));
@@ -307,6 +309,13 @@ impl<'a> Checker<'a> {
             self.by_use.inferred.types.insert(span, Some(ty));
         }
         true
+    }
+
+    /// Whether nobody waits on some declared condition, which may be the one that an undeclared name means.
+    fn has_idle_condition(&self) -> bool {
+        let awaited: FxHashSet<VariableId> = self.evidence.waits.iter().map(|wait| wait.0).collect();
+        let mut signalled = self.evidence.signals.iter().map(|signal| signal.0);
+        signalled.any(|it| self.out.program.variables[it].ty == CONDITION && !awaited.contains(&it))
     }
 
     fn type_for_hint(&self, ty: TypeId, uses: &[Use]) -> String {
@@ -339,6 +348,9 @@ impl<'a> Checker<'a> {
 
         let mut note =
             Diagnostic::new(Severity::Note, "typed-by-use", first, "some variables take their types from their use");
+        let program = &self.out.program;
+        let arrays = program.processes.iter().filter(|process| !process.indices.is_empty());
+        let families: FxHashSet<Span> = arrays.map(|process| program.routines[process.routine].span).collect();
         let mut owners: FxHashMap<String, Span> = FxHashMap::default();
         for (position, (span, ty)) in typed().enumerate() {
             let name = self.text(span);
@@ -351,17 +363,19 @@ impl<'a> Checker<'a> {
             if position < cobegin_grammar::limits::DIAGNOSTICS {
                 note = note.hint(format!("`{name} : {}`{home}", self.type_name(ty)));
             }
-            if let (Some(Site::Routine(_)), Some(other)) = (sites.get(&span), owners.insert(name.clone(), span)) {
-                let warning = Diagnostic::warning(
-                    "private-by-use",
-                    span,
-                    format!("this `{name}` is not declared, so it is this routine's own"),
-                );
+            let other = owners.insert(name.clone(), span);
+            let Some(&Site::Routine(routine)) = sites.get(&span) else { continue };
+            let warning = |message: String| {
+                let hint = format!("to share one, declare `var {name} : {};` above the routines", self.type_name(ty));
+                Diagnostic::warning("private-by-use", span, format!("`{name}` is not declared, so {message}"))
+                    .hint(hint)
+            };
+            if let Some(other) = other {
                 self.report(
-                    warning
-                        .related(other, "this is another variable")
-                        .hint(format!("to share one, declare `var {name} : {};` above both", self.type_name(ty))),
+                    warning("this one is this routine's own".into()).related(other, "this is another variable"),
                 );
+            } else if families.contains(&routine) {
+                self.report(warning(format!("each `{}` has its own", self.text(routine))));
             }
         }
         self.report(note.hint("`--strict` turns this off"));

@@ -82,12 +82,14 @@ pub enum Mentioned {
 pub fn check(sources: &Sources, items: &[ast::Item], settings: &Settings) -> Checked {
     // A variable with no type takes that of the messages and values that it gets, which only a first pass can tell.
     // Each further pass follows a type through one more variable that only hands it on.
-    const PASSES: usize = 6;
+    const CHECKED_BYTES: usize = 4 << 20;
+    let bytes: usize = sources.files.iter().map(|file| file.text.len()).sum();
+    let passes = (CHECKED_BYTES / bytes.max(1)).clamp(6, 100);
     let (mut checker, mut pass) = (Checker::new(sources, settings, FxHashMap::default()), 1);
     loop {
         let (known, inferred) = (checker.post.learned.len(), checker.by_use.inferred.clone());
         checker.run(items);
-        if checker.post.learned.len() == known && checker.by_use.inferred == inferred || pass == PASSES {
+        if checker.post.learned.len() == known && checker.by_use.inferred == inferred || pass == passes {
             return checker.out;
         }
         let mut next = Checker::new(sources, settings, checker.post.learned);

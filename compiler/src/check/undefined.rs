@@ -33,8 +33,16 @@ pub struct Guesses {
     /// What each variable receives unchanged.
     copies: FxHashMap<VariableId, Vec<Origin>>,
     bounded: Vec<(Origin, (Word, Word))>,
-    /// The first activity on each global that is named like a wait, and whether one is named like a signal.
-    would_be_semaphores: BTreeMap<VariableId, (Option<Name>, bool)>,
+    would_be_semaphores: BTreeMap<VariableId, Operated>,
+    /// The names that are the one argument of such an activity.
+    operands: BTreeSet<String>,
+}
+
+/// The activities on one global that are named like operations on a semaphore.
+#[derive(Default)]
+struct Operated {
+    first_wait: Option<Name>,
+    is_signalled: bool,
 }
 
 /// Where a value comes from unchanged.
@@ -133,13 +141,17 @@ impl<'a> Checker<'a> {
             return Some(self.guessed_marker(section, span, false));
         }
 
+        if let (Some((Builtin::Operation(_), _)), [only]) = (builtins::named(&name.text), arguments) {
+            self.guesses.operands.extend(only.as_name().map(|operand| operand.text.clone()));
+        }
         let activity = self.activity(name, arguments, span);
         if let (Some((Builtin::Operation(operation), _)), StatementKind::Print { values, .. }) =
             (builtins::named(&name.text), &activity)
             && let [Expr { kind: ExprKind::Load(place), .. }] = &values[..]
             && self.variable(place.variable).owner().is_none()
         {
-            let (wait, is_signalled) = self.guesses.would_be_semaphores.entry(place.variable).or_default();
+            let Operated { first_wait: wait, is_signalled } =
+                self.guesses.would_be_semaphores.entry(place.variable).or_default();
             *is_signalled |= operation == Operation::Signal;
             *wait = wait.take().or((operation == Operation::Wait).then(|| name.clone()));
         }
@@ -155,7 +167,9 @@ impl<'a> Checker<'a> {
 
     /// `P(s)` and `V(s)` on one shared number are no activities.
     fn refuse_would_be_semaphores(&mut self) {
-        for (variable, (wait, is_signalled)) in std::mem::take(&mut self.guesses.would_be_semaphores) {
+        for (variable, Operated { first_wait: wait, is_signalled }) in
+            std::mem::take(&mut self.guesses.would_be_semaphores)
+        {
             let Some(wait) = wait.filter(|_| is_signalled) else { continue };
             let variable = &self.out.program.variables[variable];
             let message = format!(
@@ -327,6 +341,9 @@ impl<'a> Checker<'a> {
         for (name, (span, near)) in missing.iter().take(cobegin_grammar::limits::DIAGNOSTICS) {
             if *span != first {
                 error = error.related(*span, format!("`{name}` is used here"));
+            }
+            if self.guesses.operands.contains(name) {
+                error = error.hint(format!("if `{name}` is a semaphore, declare it: `var {name} : semaphore := 1;`"));
             }
             if let Some(near) = near {
                 error = error.hint(format!("for `{name}`, did you mean `{near}`?")).fix(*span, near);

@@ -29,6 +29,10 @@ impl Pass<'_, '_> {
     /// For an opener whose closer did not come, or for the stray clause that came instead.
     pub(super) fn unclosed(&self, opener: usize) -> Box<Fault> {
         let (mut opener, mut found) = (self.clause(opener), self.next());
+        if opener.kind == Cobegin && self.tokens[opener.end].text == "{" {
+            let error = Diagnostic::error("unclosed-block", opener.first.span, "this `cobegin` has no `coend`");
+            return refusal(error.hint("braces make one branch of what they hold; write `cobegin A; B coend`"));
+        }
         let is_outdented_else = found.kind == Else && found.is_outdented_to(opener.indent);
         if (matches!(found.kind, Else | Elif | When | Bars | Greater) || found.is_named_closer()) && !is_outdented_else
         {
@@ -248,4 +252,9 @@ pub fn block_after_assignments(block: &Clause, header: &Clause) -> Diagnostic {
     Diagnostic::warning("ambiguous-block", block.first.span, "this block is not part of the routine above it")
         .related(header.first.span, "the assignments after this header are its whole body")
         .hint("to make the block its body, move those assignments after the `begin`")
+}
+
+pub fn side_by_side(left: &Token, right: &Token) -> Box<Fault> {
+    let error = Diagnostic::error("side-by-side", right.span, "these processes seem to stand side by side, in columns");
+    refusal(error.related(left.span, "this one has no body yet").hint("paste one below the other"))
 }

@@ -29,7 +29,9 @@ pub fn find(lexed: &Lexed, code: &str) -> Vec<Diagnostic> {
         let span = Span { end: comment.span.start + opener.len() as u32, ..comment.span };
         let before = lexed.tokens[..next].last().filter(|before| before.line == comment.line);
         let text = &written[opener.len()..];
-        if before.is_some_and(|before| swallows_operand(before, span, text, lexed)) {
+        let line = || lexed.tokens[..next].iter().rev().take_while(|token| token.line == comment.line);
+        let assigns = || line().any(|token| token.kind == Kind::Assign);
+        if before.is_some_and(|before| swallows_operand(before, span, text, lexed, assigns())) {
             found.push(swallowed_operand(&opener, span));
         } else if opener == "//" && cobegins > 0 && swallows_branch(before.is_none(), text, lexed) {
             let warning =
@@ -60,7 +62,7 @@ fn backwards_update(tokens: &[Token]) -> Option<Diagnostic> {
 }
 
 /// Whether the comment would read as the right operand of what stands before it.
-fn swallows_operand(before: &Token, opener: Span, text: &str, lexed: &Lexed) -> bool {
+fn swallows_operand(before: &Token, opener: Span, text: &str, lexed: &Lexed, assigns: bool) -> bool {
     if !before.kind.ends_operand() || before.kind == Kind::Dots {
         return false;
     }
@@ -95,7 +97,7 @@ fn swallows_operand(before: &Token, opener: Span, text: &str, lexed: &Lexed) -> 
     match end {
         Kind::Semicolon | Kind::Then | Kind::Do => is_arithmetic || is_glued && operand.is_empty(),
         Kind::EndOfFile => {
-            is_arithmetic && !states_fact && before.kind != Kind::RightParen || is_arithmetic && is_glued
+            is_arithmetic && !states_fact && (assigns || before.kind != Kind::RightParen) || is_arithmetic && is_glued
         }
         _ => false,
     }
@@ -112,7 +114,8 @@ fn swallowed_operand(opener: &str, span: Span) -> Diagnostic {
 
 /// Whether the comment is only the `//` that other notations put between branches, or is that and a branch.
 fn swallows_branch(starts_line: bool, text: &str, lexed: &Lexed) -> bool {
-    let inside = super::tokens(0, text, &[]);
+    let mut inside = super::tokens(0, text, &[]);
+    inside.tokens.retain(|token| token.kind != Kind::Coend);
     let (end, tokens) = (inside.tokens.len() - 1, &inside.tokens);
     let acts = tokens
         .iter()

@@ -115,11 +115,14 @@ impl<'a> Words<'_, 'a> {
                 .or_else(|| self.spaced_operation())
                 .or_else(|| self.type_name()),
             [first, ..] if matches!(first.kind, Dot | DotDot | Dots) => self.dots(),
-            [first, ..] if first.kind == Less => self.prose(),
+            [first, ..] if first.kind == Less => {
+                self.doubly_bracketed().or_else(|| self.titled_section()).or_else(|| self.prose())
+            }
             [comma, dots, other, ..]
                 if (comma.kind, other.kind) == (Comma, Comma) && matches!(dots.kind, Dots | DotDot) =>
             {
-                self.joined(3, DotDot, "..").filter(|_| self.brackets.last() != Some(&true))
+                self.joined(3, DotDot, "..")
+                    .filter(|_| self.brackets.last() != Some(&true) || self.within == Some(Process))
             }
             [comma, number, ..] if (comma.kind, number.kind) == (Comma, Integer) => self.listed_indices(),
             [open, sign, ..] if (open.kind, sign.kind) == (LeftParen, Assign) => self.joined(2, FirstValues, "(:="),
@@ -263,6 +266,28 @@ impl<'a> Words<'_, 'a> {
         let length = self.on_line().take_while(|token| matches!(token.kind, Dot | DotDot | Dots)).count();
         let dots: usize = self.rest[..length].iter().map(|token| token.text.len()).sum();
         self.joined(length, Dots, "...").filter(|_| dots >= 3)
+    }
+
+    /// `<<Some prose>>`.
+    fn doubly_bracketed(&self) -> Phrase<'a> {
+        let kinds = |at: usize| self.rest[at..].iter().take(2).map(|token| token.kind);
+        let count =
+            self.on_line().skip(2).take_while(|it| matches!(it.kind, Word | Integer | Comma | Dot | Minus)).count();
+        if count == 0 || !kinds(0).eq([Less; 2]) || !kinds(count + 2).eq([Greater; 2]) {
+            return None;
+        }
+        let text = self.written(2, count + 1);
+        section_named(text).map_or(self.joined(count + 4, Prose, text), |it| self.joined(count + 4, Word, it.name()))
+    }
+
+    /// `<Critical section: what it does>`.
+    fn titled_section(&self) -> Phrase<'a> {
+        let is_text = |token: &&Token| matches!(token.kind, Word | Integer | Comma | Dot | Minus | Colon);
+        let count = self.on_line().skip(1).take_while(is_text).count();
+        if self.rest[count + 1].kind != Greater || self.rest[1..=count].iter().all(|token| token.kind != Colon) {
+            return None;
+        }
+        self.joined(count + 2, Word, section_named(self.written(1, count))?.name())
     }
 
     /// `<Some prose>`.

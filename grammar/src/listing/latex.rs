@@ -1,6 +1,6 @@
 //! The listings of a LaTeX file.
 
-use super::{Block, Label, ends_in_comment, lines_of};
+use super::{Block, Heading, Label, ends_in_comment, lines_of};
 
 const ENVIRONMENTS: [&str; 6] = ["lstlisting", "minted", "verbatim", "Verbatim", "alltt", "code"];
 const HEADINGS: [&str; 7] =
@@ -12,16 +12,21 @@ pub fn blocks(text: &str) -> Option<Vec<Block>> {
         return None;
     }
     let mut blocks = Vec::new();
-    let (mut after_heading, mut prose) = (false, "");
+    let (mut heading, mut prose, mut is_first) = (Heading::None, "", true);
     let mut lines = lines_of(text, 0..text.len()).into_iter();
     while let Some(line) = lines.next() {
         let written = text[line.clone()].trim();
-        after_heading |= HEADINGS.iter().any(|heading| written.starts_with(heading));
+        if HEADINGS.iter().any(|command| written.starts_with(command)) {
+            heading = heading.max(Heading::of(written));
+        }
+        if written.starts_with("\\begin{comment}") {
+            lines.find(|line| text[line.clone()].contains("\\end{comment}"));
+        }
         let Some((environment, options)) = opened(written) else {
             prose = if written.is_empty() { prose } else { written };
             continue;
         };
-        if blocks.is_empty() && ends_in_comment(&text[..line.start]) && !text.contains("\\documentclass") {
+        if std::mem::take(&mut is_first) && ends_in_comment(&text[..line.start]) && !text.contains("\\documentclass") {
             return None;
         }
 
@@ -43,18 +48,17 @@ pub fn blocks(text: &str) -> Option<Vec<Block>> {
         let label = super::programs::label(language(environment, &options), std::mem::take(&mut prose));
         let label = label
             .map(|label| if environment == "lstlisting" && label == Label::Unlabelled { Label::Code } else { label });
-        blocks.extend(label.map(|label| Block {
-            lines: inside,
-            label,
-            after_heading: std::mem::take(&mut after_heading),
-        }));
+        blocks.extend(label.map(|label| Block { lines: inside, label, heading: std::mem::take(&mut heading) }));
     }
     (!blocks.is_empty()).then_some(blocks)
 }
 
 /// The environment that a line opens, and what follows its name.
 fn opened(line: &str) -> Option<(&str, &str)> {
-    line.strip_prefix("\\begin{")?.split_once('}').filter(|(environment, _)| ENVIRONMENTS.contains(environment))
+    let is_listing = |(environment, _): &(&str, &str)| ENVIRONMENTS.contains(environment);
+    let (before, last) = line.rsplit_once("\\begin{")?;
+    let is_markup = before.is_empty() || before.starts_with('\\') && !before.contains('%');
+    last.split_once('}').filter(|it| is_markup && is_listing(it))
 }
 
 fn language<'o>(environment: &str, options: &'o str) -> &'o str {

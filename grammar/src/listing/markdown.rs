@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
-use super::{Block, ends_in_comment, lines_of, programs};
+use super::{Block, Heading, ends_in_comment, lines_of, programs};
 
 /// Nothing if the text has no blocks. A fence makes it Markdown whatever the file is called.
 pub fn blocks(text: &str, named_markdown: bool) -> Option<Vec<Block>> {
@@ -17,14 +17,19 @@ pub fn blocks(text: &str, named_markdown: bool) -> Option<Vec<Block>> {
         return None;
     }
 
-    let mut finder = Finder { text, blocks: Vec::new(), after_heading: false, prose: "", seen: 0 };
+    let mut finder = Finder { text, blocks: Vec::new(), heading: Heading::None, prose: "", seen: 0 };
     let mut events = Parser::new(text).into_offset_iter();
     while let Some((event, range)) = events.next() {
         match event {
-            Event::Start(Tag::Heading { .. }) => (finder.after_heading, finder.prose) = (true, &text[range]),
-            Event::Rule => finder.after_heading = true,
+            Event::Start(Tag::Heading { .. }) => {
+                finder.prose = &text[range];
+                finder.heading = finder.heading.max(Heading::of(finder.prose));
+            }
+            Event::Rule => finder.heading = finder.heading.max(Heading::Plain),
             Event::Start(Tag::Paragraph) => finder.prose = &text[range],
-            Event::Start(Tag::HtmlBlock) => finder.add_hidden_fences(range),
+            Event::Start(Tag::HtmlBlock) if !text[range.clone()].trim_start().starts_with("<!--") => {
+                finder.add_hidden_fences(range)
+            }
             Event::Start(Tag::CodeBlock(CodeBlockKind::Indented)) if first_fence.is_some() => {
                 finder.add_hidden_fences(range)
             }
@@ -43,7 +48,7 @@ pub fn blocks(text: &str, named_markdown: bool) -> Option<Vec<Block>> {
 struct Finder<'t> {
     text: &'t str,
     blocks: Vec<Block>,
-    after_heading: bool,
+    heading: Heading,
     /// The paragraph before the next block.
     prose: &'t str,
     /// How many blocks there were, code or not.
@@ -55,7 +60,7 @@ impl Finder<'_> {
         self.seen += 1;
         let language = language.split(|it: char| it.is_whitespace() || it == ',').next().unwrap_or("");
         if let Some(label) = programs::label(language, std::mem::take(&mut self.prose)) {
-            self.blocks.push(Block { lines, label, after_heading: std::mem::take(&mut self.after_heading) });
+            self.blocks.push(Block { lines, label, heading: std::mem::take(&mut self.heading) });
         }
     }
 

@@ -32,8 +32,26 @@ struct Block {
     /// Each without its line end, and without the marks of a quotation.
     lines: Vec<Range<usize>>,
     label: Label,
-    /// Whether a heading stands between it and the block before.
-    after_heading: bool,
+    heading: Heading,
+}
+
+/// What stands between a block and the one before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Heading {
+    #[default]
+    None,
+    Plain,
+    /// One that names an exercise.
+    Exercise,
+}
+
+impl Heading {
+    fn of(text: &str) -> Heading {
+        const EXERCISES: [&str; 5] = ["exercise", "problem", "question", "ejercicio", "problema"];
+        let text = crate::names::key(text);
+        let names_exercise = text.split(|it: char| !it.is_alphabetic()).any(|word| EXERCISES.contains(&word));
+        if names_exercise { Heading::Exercise } else { Heading::Plain }
+    }
 }
 
 /// What a document says that a block holds.

@@ -7,6 +7,7 @@ use super::Line;
 use crate::columns::column_after;
 use crate::names::key;
 use crate::noise::Noise;
+use crate::token::Kind;
 use crate::vocabulary::{self, Meaning, Role};
 
 /// A number that could be a line's.
@@ -39,9 +40,11 @@ pub fn remove(text: &str, lines: &mut [Line]) {
     }
 
     let texts = code(lines);
-    let runs = runs(&texts, on_the_left);
+    let written = texts.iter().filter(|line| !line.trim().is_empty()).count();
+    let ruled = runs(&texts, before_a_rule).into_iter().find(|run| run.len() >= written.max(3));
+    let runs = ruled.map_or_else(|| runs(&texts, on_the_left), |run| vec![run]);
     let numbered: usize = runs.iter().map(Vec::len).sum();
-    let is_all_numbered = numbered * 4 >= texts.iter().filter(|line| !line.trim().is_empty()).count() * 3;
+    let is_all_numbered = numbered * 4 >= written * 3;
     let plain = texts.iter().filter(|line| !line.trim().is_empty() && on_the_left(line).is_none());
     let columns: HashSet<u32> =
         plain.map(|line| line.chars().take_while(|&it| is_blank(it)).fold(0, column_after)).collect();
@@ -82,6 +85,19 @@ fn on_the_left(line: &str) -> Option<(usize, Range<usize>)> {
     let is_range = next.starts_with("..") && !next.starts_with("...");
     let is_operand = next.starts_with([':', ',', ')', ']', ';', '+', '*']) || is_range || rest.starts_with('.');
     (!is_operand).then_some((value, start..line.len() - rest.len()))
+}
+
+/// `12:`, `12 |` or `[12]`, which are line numbers only if every line has one.
+fn before_a_rule(line: &str) -> Option<(usize, Range<usize>)> {
+    let start = line.len() - line.trim_start_matches(is_blank).len();
+    let digits = line[start..].trim_start_matches('[');
+    let rest = digits.trim_start_matches(|it: char| it.is_ascii_digit());
+    let value = digits[..digits.len() - rest.len()].parse().ok().filter(|&value| value < 1_000_000)?;
+    let code = rest.trim_start().strip_prefix([':', '|', '│', ']']).filter(|code| !code.starts_with(['=', '|']))?;
+    let jumps = key(code).split(|it: char| !it.is_alphabetic()).any(|word| {
+        vocabulary::entries(word).iter().any(|entry| matches!(entry.meaning, Meaning::Keyword(Kind::Goto | Kind::Fork)))
+    });
+    (!jumps).then_some((value, start..line.len() - code.len()))
 }
 
 /// A number that ends its line, well apart from the code.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Block, Label, alone};
+use super::{Block, Heading, Label, alone};
 use crate::ast::Item;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::names::{fold, key};
@@ -11,33 +11,13 @@ use crate::vocabulary::Role;
 use crate::{lexer, limits, parser};
 
 /// Blocks in these languages hold commands, output or another tool's input.
-const NOT_CODE: [&str; 24] = [
-    "sh",
-    "bash",
-    "shell",
-    "console",
-    "zsh",
-    "powershell",
-    "terminal",
-    "output",
-    "out",
-    "stdout",
-    "salida",
-    "log",
-    "json",
-    "yaml",
-    "toml",
-    "mermaid",
-    "dot",
-    "diff",
-    "promela",
-    "python",
-    "math",
-    "latex",
-    "tex",
-    "make",
+#[rustfmt::skip]
+const NOT_CODE: &[&str] = &[
+    "sh", "bash", "shell", "console", "zsh", "powershell", "terminal", "output", "out", "stdout", "salida", "log",
+    "json", "yaml", "toml", "mermaid", "dot", "diff", "promela", "math", "latex", "tex", "make",
 ];
-const PLAIN_TEXT: [&str; 4] = ["text", "txt", "plain", "plaintext"];
+/// Blocks in these may be code, since authors borrow Python's colours for pseudo-code.
+const PLAIN_TEXT: [&str; 5] = ["text", "txt", "plain", "plaintext", "python"];
 const WORDS_FOR_OUTPUT: [&str; 10] =
     ["output", "outputs", "prints", "printed", "result", "salida", "imprime", "muestra", "resultado", "traza"];
 
@@ -65,6 +45,7 @@ struct Contents {
     words: HashSet<String>,
     has_variables: bool,
     has_main_block: bool,
+    has_processes: bool,
     /// Whether it has a main block, statements, a process or a monitor.
     is_exercise: bool,
     /// Whether it has a keyword, a `;` or a `:=`, as output seldom does.
@@ -134,7 +115,7 @@ fn without_output(blocks: &[Block], all: Vec<Contents>) -> (Vec<Contents>, Vec<u
     let (mut code, mut output) = (Vec::<Contents>::new(), Vec::new());
     for contents in all {
         let block = &blocks[contents.blocks[0]];
-        let follows_program = !block.after_heading
+        let follows_program = block.heading == Heading::None
             && code.last().is_some_and(|last| last.is_exercise && last.is_whole && last.has_syntax);
         let lacks_syntax = has_syntax && !contents.has_syntax;
         let is_output = match block.label {
@@ -161,8 +142,10 @@ fn programs(blocks: &[Block], code: &[Contents]) -> Vec<Contents> {
     let mut programs: Vec<Contents> = Vec::new();
     for part in parts {
         let stands_apart = |program: &Contents| {
-            let is_marked_off = blocks[part.blocks[0]].after_heading || program.has_variables && part.has_variables;
-            is_marked_off && part.is_exercise && !program.shares_names_with(&part)
+            let heading = blocks[part.blocks[0]].heading;
+            let is_marked_off = heading != Heading::None || program.has_variables && part.has_variables;
+            let is_next_exercise = heading == Heading::Exercise && program.has_processes;
+            part.is_exercise && (is_next_exercise || is_marked_off && !program.shares_names_with(&part))
         };
         match programs.last_mut().filter(|program| !program.clashes_with(&part) && !stands_apart(program)) {
             Some(program) => program.add(&part),
@@ -190,13 +173,18 @@ impl Contents {
         let lexed = lexer::lex(0, &listing.code, &listing.margins);
         let attempt = parser::attempt(&lexed.tokens, &[], &lexed.declared);
         let written = || lexed.tokens.iter().filter(|token| token.is_written());
+        let is_whole = attempt.sound && lexed.complete;
+        // In a block that does not parse, a word such as `for` may well be English.
+        let is_syntax = |kind: Kind| match kind.role() {
+            Role::None => matches!(kind, Kind::Semicolon | Kind::Assign | Kind::TypeName),
+            Role::Unit | Role::Declaration | Role::Closer | Role::Joint => true,
+            Role::Statement | Role::Header | Role::Opener => is_whole || kind == Kind::Begin,
+        };
         let mut contents = Contents {
             blocks: vec![position],
             words: written().map(|token| key(token.text)).collect(),
-            has_syntax: written().any(|it| {
-                it.kind.role() != Role::None || matches!(it.kind, Kind::Semicolon | Kind::Assign | Kind::TypeName)
-            }),
-            is_whole: attempt.sound && lexed.complete,
+            has_syntax: written().any(|token| is_syntax(token.kind)),
+            is_whole,
             ..Contents::default()
         };
         attempt.items.iter().for_each(|item| contents.note(item));
@@ -213,6 +201,7 @@ impl Contents {
             }
             Item::Routine(routine) => {
                 self.is_exercise |= routine.is_process();
+                self.has_processes |= routine.is_process();
                 self.declared.insert(fold(&routine.name.text));
             }
             Item::Monitor(monitor) => {
@@ -232,6 +221,7 @@ impl Contents {
         self.declared.extend(other.declared.iter().cloned());
         self.words.extend(other.words.iter().cloned());
         self.has_variables |= other.has_variables;
+        self.has_processes |= other.has_processes;
         self.has_main_block |= other.has_main_block;
         self.is_exercise |= other.is_exercise;
         self.is_whole = other.is_whole || !self.is_whole;

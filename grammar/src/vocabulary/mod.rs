@@ -142,9 +142,12 @@ pub fn foreign_type(name: &str) -> Option<&'static str> {
     meanings(name).find_map(|meaning| if let Meaning::ForeignType(advice) = meaning { Some(advice) } else { None })
 }
 
-/// The spelling of a built-in routine that is one slip from `name`.
+/// The spelling of a built-in routine, or of a statement of one word, that is one slip from `name`.
 pub fn nearly_a_routine(name: &str) -> Option<&'static str> {
-    nearly(name).find(|(_, word)| word.meaning.as_routine().is_some()).map(|(spelling, _)| spelling)
+    let is_call = |word: &Word| {
+        word.meaning.as_routine().is_some() || matches!(word.meaning, Meaning::Keyword(Kind::Break | Kind::Return))
+    };
+    nearly(name).find(|(_, word)| is_call(word)).map(|(spelling, _)| spelling)
 }
 
 /// The spelling of a built-in type that is one slip from `name`.

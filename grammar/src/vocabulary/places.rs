@@ -205,7 +205,7 @@ pub fn before_semaphore(word: &Context) -> bool {
 }
 
 pub fn before_alternative(word: &Context) -> bool {
-    statement(word) && (word.next.spells(When) || word.next.spells(For))
+    statement(word) && (word.next.spells(When) || word.next.spells(For) || word.next.kind == Dots && !word.is_declared)
 }
 
 pub fn before_result(word: &Context) -> bool {

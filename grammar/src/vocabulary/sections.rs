@@ -25,23 +25,16 @@ impl Section {
 /// No title is longer, so no more of a comment is looked at.
 const TITLE_LETTERS: usize = 120;
 
-/// After a section's name, these show that the text is about its edge, where a marker would be misplaced.
-const EDGES: [&str; 14] = [
-    "end",
-    "ends",
-    "exit",
-    "entry",
-    "enter",
-    "over",
-    "done",
-    "protocol",
-    "problem",
-    "fin",
-    "salida",
-    "entrada",
-    "protocolo",
-    "termina",
+/// Right after a section's name, these show that the text is about its edge, where a marker would be misplaced.
+#[rustfmt::skip]
+const EDGES: &[&str] = &[
+    "end", "ends", "ended", "exit", "entry", "enter", "over", "done", "finished", "finishes", "left", "complete",
+    "completed", "protocol", "problem", "fin", "salida", "entrada", "protocolo", "termina", "terminada", "finalizada",
 ];
+/// What follows one of these only describes the section.
+const DESCRIBERS: [&str; 4] = [":", "(", "->", " - "];
+/// A name of one word may say whose section it is, as `CS_i` does.
+const INDICES: [&str; 3] = ["i", "j", "k"];
 
 /// The section whose name a text starts with, whatever follows a colon.
 pub fn section_named(text: &str) -> Option<Section> {
@@ -56,19 +49,31 @@ pub fn section_named(text: &str) -> Option<Section> {
 
     let text = text.trim_start_matches(|it: char| !it.is_alphanumeric());
     let text = &text[..text.floor_char_boundary(TITLE_LETTERS)];
-    let (title, rest) = text.split_once(':').unwrap_or((text, ""));
+    let (title, rest) = text.split_at(DESCRIBERS.iter().filter_map(|sign| text.find(sign)).min().unwrap_or(text.len()));
     let is_code =
-        rest.starts_with('=') || title.trim_end_matches(|it: char| !it.is_alphanumeric()).contains(['=', '<', '>']);
+        rest.starts_with(":=") || title.trim_end_matches(|it: char| !it.is_alphanumeric()).contains(['=', '<', '>']);
     if is_code {
         return None;
     }
 
-    let title = key(title);
-    let words: Vec<&str> = title.split(|it: char| !it.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let (title, rest) = (key(title), key(rest));
+    let (words, description) = (words_of(&title), words_of(&rest));
     let named = |length: usize| {
         let &(section, has_several_words) = TITLES.get(&words[..length].concat())?;
         let more = &words[length..];
-        (more.is_empty() || has_several_words && !more.iter().any(|word| EDGES.contains(word))).then_some(section)
+        let is_described = !description.is_empty() && !rest.starts_with(':');
+        if !has_several_words {
+            let stands_alone =
+                more.iter().chain(description.iter().filter(|_| is_described)).all(|it| INDICES.contains(it));
+            return stands_alone.then_some(section);
+        }
+        let is_edge = more.iter().take(2).any(|word| EDGES.contains(word))
+            || is_described && description.iter().all(|word| EDGES.contains(word));
+        (!is_edge).then_some(section)
     };
     (1..=words.len().min(5)).rev().find_map(named)
+}
+
+fn words_of(text: &str) -> Vec<&str> {
+    text.split(|it: char| !it.is_alphabetic()).filter(|word| !word.is_empty()).collect()
 }

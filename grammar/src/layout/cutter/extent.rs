@@ -100,6 +100,7 @@ impl<'a> Cutter<'_, 'a> {
     fn copy_sign(&mut self, token: Token<'a>, seen: &Seen) {
         match token.kind {
             Bars => self.copy_as(Or),
+            For if self.gives_range() => self.copy_as(Comma),
             LessMinus if seen.in_value || seen.brackets > 0 && seen.records == 0 => {
                 self.copy_as(Less);
                 self.out.push(token.with(Minus));
@@ -131,6 +132,7 @@ impl<'a> Cutter<'_, 'a> {
                 in_list || seen.brackets > 0 && self.so_far()[0].kind == For && self.so_far()[1].kind == LeftParen
             }
             End if seen.records > 0 => true,
+            For if shape == Shape::ProcessHeading => self.gives_range(),
             Var | Const | Void if in_list || at_counter => true,
             kind if kind.role() != Role::None => {
                 let is_listed = previous.kind == Comma
@@ -149,6 +151,12 @@ impl<'a> Cutter<'_, 'a> {
             _ if !after_operand => self.supplies_operand(shape),
             _ => self.follows_operand(shape, seen),
         })
+    }
+
+    /// Whether the `for` that is next is that of `P(i) for i := 1 to n`.
+    fn gives_range(&self) -> bool {
+        let is_index = |token: &Token| token.kind == Word && token.text == self.ahead(1).text;
+        !self.next().starts_line && self.so_far().iter().skip(2).any(is_index)
     }
 
     fn supplies_operand(&self, shape: Shape) -> bool {

@@ -5,8 +5,8 @@ mod plain;
 
 use std::collections::HashSet;
 
-use super::Step;
 use super::clauses::{Clause, Form};
+use super::{Step, faults};
 use crate::declared::Declared;
 use crate::noise::{Dropped, Noise};
 use crate::token::Kind::{self, *};
@@ -260,6 +260,10 @@ impl<'a> Cutter<'_, 'a> {
 
     fn unit(&mut self) -> Step<Form> {
         let keyword = self.next();
+        let is_beside = |left: &&Clause| left.kind == Process && keyword.kind == Process && !keyword.starts_line;
+        if let Some(left) = self.clauses.last().filter(is_beside) {
+            return Err(faults::side_by_side(&left.first, &keyword));
+        }
         self.single(Form::Unit);
         if keyword.kind == Class {
             self.copy_as(Monitor);

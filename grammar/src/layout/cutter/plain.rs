@@ -7,7 +7,7 @@ use crate::layout::{Step, faults};
 use crate::noise::Noise;
 use crate::token::Kind::{self, *};
 use crate::token::{Comment, Token, after_variable};
-use crate::vocabulary::Role;
+use crate::vocabulary::{Role, nearly_a_type};
 
 impl Cutter<'_, '_> {
     /// What stops the clause shows its form, and the keyword that it leaves out.
@@ -95,12 +95,16 @@ impl Cutter<'_, '_> {
         let (ty, after) = (self.ahead(1), self.ahead(2));
         let in_case = self.openers.iter().rev().take(crate::limits::NESTING).any(|opener| opener.kind == Case);
         let follows_declaration = self.section.is_some() || names.len() > 1 && !in_case && names[1].kind != LeftParen;
-        let is_assigned = after.kind.may_assign() && !self.declared.is_type(&ty) && self.declared.is_value(&ty);
+        let looks_like_type =
+            || self.declared.is_type(&ty) || self.section.is_some() && nearly_a_type(ty.text).is_some();
+        let is_assigned = after.kind.may_assign() && self.declared.is_value(&ty) && !looks_like_type();
         let is_statement = !after.starts_line && (after.kind == Dot || is_assigned);
         let is_type = match ty.kind {
             Word if self.declared.is_type(&ty) => !in_case || self.section.is_some(),
             Word if matches!(after.kind, DotDot | Plus | Minus | Dots) => true,
+            Word if looks_like_type() => true,
             Word => follows_declaration && !self.declared.is_value(&ty) && !self.declared.is_routine(&ty),
+            Integer if after.kind == DotDot && !in_case => true,
             Integer | Text | Minus | LeftParen | Semicolon | Dots => follows_declaration,
             kind => matches!(kind, Array | Record | Channel | Binary),
         };

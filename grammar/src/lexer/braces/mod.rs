@@ -3,17 +3,18 @@
 
 mod place;
 mod prose;
+mod reading;
 
 use super::scanner::{Position, Scanner, end_of};
 use super::words;
 use crate::ast::Expr;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::token::{Kind, Token};
-use crate::vocabulary::Role;
 use crate::{limits, parser};
 pub use place::Braces;
 use place::{Place, Sequel, sequel};
 use prose::starts_as_prose;
+use reading::Reading;
 
 /// What braces hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,19 +74,25 @@ impl<'a> Scanner<'a, '_> {
         if !self.out.complete {
             return;
         }
-        let (reading, doubt) = self.decide(&trial, checkpoint.braces.in_body);
+        let reading = self.decide(&trial, checkpoint.braces.in_body);
+        let doubt = self.doubt(&trial, reading);
         let has_bodies = self.braces.has_bodies;
         self.braces = checkpoint.braces;
         self.braces.has_bodies = has_bodies;
         match reading {
-            Some((opener, closer)) => {
-                self.out.tokens[trial.first].kind = opener;
-                self.braces.has_bodies |= opener == Kind::Begin;
-                trial.close.into_iter().for_each(|close| self.push(close.with(closer)));
-            }
-            None => self.take_as_comment(trial, checkpoint, limit),
+            Reading::Body | Reading::ProbablyBody | Reading::Either => self.take_as(&trial, Kind::Begin, Kind::End),
+            Reading::Values => self.take_as(&trial, Kind::LeftBrace, Kind::RightBrace),
+            Reading::Comment | Reading::ProbablyComment => self.take_as_comment(trial, checkpoint, limit),
         }
         self.out.diagnostics.extend(doubt);
+    }
+
+    fn take_as(&mut self, trial: &Trial<'a>, opener: Kind, closer: Kind) {
+        self.out.tokens[trial.first].kind = opener;
+        self.braces.has_bodies |= opener == Kind::Begin;
+        if let Some(close) = trial.close {
+            self.push(close.with(closer));
+        }
     }
 
     /// What braces on trial declare may yet turn out to be a comment.
@@ -113,9 +120,9 @@ impl<'a> Scanner<'a, '_> {
 
         let c_layout = opens_line && close.is_none_or(|close| close.starts_line);
         let has_errors = self.out.diagnostics[errors..].iter().any(Diagnostic::is_error);
-        let (contents, formula) = self.contents(first, close.filter(|_| !has_errors), c_layout);
+        let (contents, formula) = self.contents(first, close.filter(|_| !has_errors), c_layout, place);
         let header_indent = first.checked_sub(1).map_or(0, |before| self.out.tokens[before].indent);
-        let sequel = sequel(&self.code[self.at.offset..], header_indent + self.margin_width(open));
+        let sequel = sequel(&self.code[self.at.offset..], || header_indent + self.margin_width(open));
         Trial { open, close, first, place, contents, formula, sequel, c_layout }
     }
 
@@ -127,10 +134,20 @@ impl<'a> Scanner<'a, '_> {
         line.chars().fold(0, crate::columns::column_after).saturating_sub(token.column)
     }
 
-    fn contents(&self, first: usize, close: Option<Token<'a>>, c_layout: bool) -> (Contents, Option<Expr>) {
+    fn contents(
+        &self,
+        first: usize,
+        close: Option<Token<'a>>,
+        c_layout: bool,
+        place: Place,
+    ) -> (Contents, Option<Expr>) {
         let (open, inside) = (self.out.tokens[first], &self.out.tokens[first + 1..]);
         let has = |test: fn(&Token) -> bool| inside.iter().any(test);
         let is_prose = starts_as_prose(&self.code[open.span.end as usize..]);
+        // Where only a body is expected, a statement outweighs a first line that reads like a sentence.
+        let ends_as_code = inside.last().is_some_and(|last| last.kind == Kind::Semicolon)
+            || has(|it| it.kind == Kind::Semicolon) && has(|it| it.kind.may_assign());
+        let is_prose = is_prose && !(place == Place::Header && ends_as_code);
         let damaged = || {
             let has_marks = has(|it| matches!(it.kind, Kind::Semicolon | Kind::End))
                 || c_layout && has(|it| it.kind.may_assign() || it.kind == Kind::LeftParen);
@@ -157,83 +174,6 @@ impl<'a> Scanner<'a, '_> {
             _ => Contents::Statement,
         };
         (contents, formula)
-    }
-
-    /// The kinds of the two braces, unless they are a comment, and what to say if they could be either.
-    fn decide(&self, trial: &Trial, in_body: bool) -> (Option<(Kind, Kind)>, Option<Diagnostic>) {
-        use Contents::{Damaged, Nothing, Prose, Statement, Statements, Word};
-        let Trial { place, contents, sequel, .. } = *trial;
-        let (body, comment) = (Some((Kind::Begin, Kind::End)), None);
-        let whole = trial.close.map_or(trial.open.span, |close| trial.open.span.to(close.span));
-        let inside = self.code[whole.range()].trim_start_matches('{').trim_end_matches('}').trim();
-        let is_code = matches!(contents, Statements | Damaged);
-        let ends_as_code = inside.ends_with([';', '}']) || trial.c_layout;
-        let is_only_body = !matches!(sequel, Sequel::Keyword | Sequel::Block | Sequel::Body);
-        let is_statement = contents == Statement && trial.formula.is_none();
-
-        match (place, contents) {
-            (Place::Value, _) if self.are_values(trial) => (Some((Kind::LeftBrace, Kind::RightBrace)), None),
-            (Place::Value, _) | (_, Prose) => (comment, None),
-            _ if sequel == Sequel::Keyword && !(in_body && is_code) => (comment, None),
-            (Place::Header, _) if sequel == Sequel::Block && !ends_as_code => (comment, None),
-            (Place::Header, Nothing | Statements | Damaged) => (body, None),
-            (Place::Header, Statement) if is_only_body || is_statement && sequel != Sequel::Body => (body, None),
-            (Place::Header, Word) if is_only_body && self.is_in_unit_header(trial) => (body, None),
-            (Place::Header, Word) if is_only_body => (body, Some(taken_as_body(whole))),
-            _ if in_body && is_code => (body, None),
-            (Place::Keyword | Place::Else, Statement) if in_body && is_only_body => (body, None),
-            (Place::Else, Statements) if is_only_body => (body, Some(taken_as_body(whole))),
-            (Place::Keyword | Place::Else, Statements | Damaged) if sequel != Sequel::Block || ends_as_code => {
-                (body, Some(two_readings(&self.out.tokens[trial.first - 1], whole, inside)))
-            }
-            (Place::Keyword | Place::Else, Nothing) if !matches!(sequel, Sequel::Semicolon | Sequel::Block) => {
-                (body, Some(two_readings(&self.out.tokens[trial.first - 1], whole, inside)))
-            }
-            (Place::Routine, Statements | Damaged) if is_only_body || trial.c_layout && !self.owns_block() => {
-                (body, None)
-            }
-            (Place::Call, Statements | Damaged) if sequel != Sequel::Semicolon || trial.c_layout => (body, None),
-            (Place::Branch, Statements) if sequel == Sequel::Branch => (body, None),
-            (Place::Branch, Statement | Word) if sequel == Sequel::Branch && self.is_whole_branch(trial) => {
-                (body, (!is_statement).then(|| taken_as_body(whole)))
-            }
-            (Place::Header | Place::Keyword | Place::Else, Statement) if is_statement && sequel != Sequel::Block => {
-                (comment, Some(taken_as_comment(whole)))
-            }
-            (Place::Keyword | Place::Else, Statement) if is_only_body => (comment, Some(taken_as_comment(whole))),
-            (Place::Branch, Statements) => (comment, Some(taken_as_comment(whole))),
-            (Place::Elsewhere, Statements)
-                if trial.c_layout || sequel == Sequel::Branch && self.braces.cobegins > 0 =>
-            {
-                (comment, Some(taken_as_comment(whole)))
-            }
-            _ => (comment, None),
-        }
-    }
-
-    /// In `x := { why } 5` the braces are a comment, since a value follows them.
-    fn are_values(&self, trial: &Trial) -> bool {
-        let after = self.code[self.at.offset..].trim_start_matches([' ', '\t']);
-        let value_follows = after.starts_with(|it: char| it.is_alphanumeric() || "('\"".contains(it));
-        trial.close.is_some() && !value_follows && !starts_as_prose(&self.code[trial.open.span.end as usize..])
-    }
-
-    fn is_in_unit_header(&self, trial: &Trial) -> bool {
-        let line = self.out.tokens[..trial.first].iter().rev().take_while(|token| token.line == trial.open.line);
-        line.take_while(|token| token.kind != Kind::End)
-            .any(|token| token.entries.iter().any(|entry| entry.role == Role::Unit))
-    }
-
-    /// Whether a `begin` or a declaration comes next, and so the routine's own body is still to come.
-    fn owns_block(&self) -> bool {
-        sequel(&self.code[self.at.offset..], 0) == Sequel::Block
-    }
-
-    /// Whether only separators stand on either side, and no other braces, which could be the branch of this comment.
-    fn is_whole_branch(&self, trial: &Trial) -> bool {
-        let follows_statement = self.out.tokens[trial.first - 1].kind == Kind::End;
-        let precedes_braces = self.code[self.at.offset..].trim_start().starts_with('{');
-        trial.formula.is_none() && trial.contents == Contents::Statement || !follows_statement && !precedes_braces
     }
 
     fn take_as_comment(&mut self, trial: Trial<'a>, checkpoint: Checkpoint, limit: usize) {
@@ -268,25 +208,6 @@ impl<'a> Scanner<'a, '_> {
             error.related(comment, "this comment ended at its first `}`").hint("comments in braces do not nest"),
         );
     }
-}
-
-fn taken_as_body(braces: Span) -> Diagnostic {
-    Diagnostic::warning("braces-as-body", braces, "these braces are taken as a body, not as a comment")
-        .hint("to say so, write `begin` and `end`; for a comment, write `(*` and `*)`")
-}
-
-fn taken_as_comment(braces: Span) -> Diagnostic {
-    Diagnostic::warning("braces-as-comment", braces, "these braces are a comment, not a body")
-        .hint("if they hold the body, write it between `begin` and `end`")
-}
-
-fn two_readings(keyword: &Token, braces: Span, inside: &str) -> Diagnostic {
-    let message = format!("braces after `{}` could be a comment or the body", keyword.text);
-    let error = Diagnostic::error("ambiguous-braces", braces, message)
-        .label("in Pascal this is a comment, in C a block")
-        .hint("to run these statements, write them between `begin` and `end`")
-        .hint("to keep them as a comment, write them between `(*` and `*)`");
-    if inside.contains('{') { error } else { error.fix(braces, format!("begin {inside} end")) }
 }
 
 fn nested_comment(outer: Span, inside: &str, inner: usize) -> Diagnostic {

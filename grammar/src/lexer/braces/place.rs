@@ -17,6 +17,8 @@ pub struct Braces {
     brackets: u32,
     /// Whether the last token is the `;` that ends the header of a routine.
     after_unit: bool,
+    /// Whether the last token is a `;` after a body in braces.
+    after_braces: bool,
     /// Whether the latest `if` had a `then`.
     pascal_if: bool,
     /// Whether the statement that is being read assigns.
@@ -87,6 +89,7 @@ impl Braces {
         }
 
         self.after_unit = token.kind == Kind::Semicolon && self.header == Some(Role::Unit) && self.brackets == 0;
+        self.after_braces = token.kind == Kind::Semicolon && before.is_some_and(|before| before.kind == Kind::End);
         self.assigns |= token.kind.may_assign() && self.brackets == 0;
         match token.kind {
             Kind::LeftParen | Kind::LeftBracket => self.brackets += 1,
@@ -128,7 +131,8 @@ impl Braces {
     pub(super) fn place(&self, before: Option<&Token>, open: &Token, c_layout: bool) -> Place {
         let Some(before) = before else { return Place::Elsewhere };
         let is_near = before.line + 1 >= open.line || c_layout;
-        let is_branch = before.spells(Kind::Cobegin) || matches!(before.kind, Kind::Bars | Kind::End);
+        let is_branch =
+            before.spells(Kind::Cobegin) || matches!(before.kind, Kind::Bars | Kind::End) || self.after_braces;
         let is_call = matches!(before.kind, Kind::RightParen | Kind::RightBracket) || before.is_name();
         match before.kind {
             Kind::LeftBrace | Kind::Comma if self.in_values => Place::Value,
@@ -146,14 +150,14 @@ impl Braces {
 }
 
 /// `indent` is that of the line that the braces follow.
-pub fn sequel(rest: &str, indent: u32) -> Sequel {
+pub fn sequel(rest: &str, indent: impl Fn() -> u32) -> Sequel {
     let next = rest.trim_start();
     let gap = &rest[..rest.len() - next.len()];
     let word = &next[..next.find(|it: char| !it.is_alphabetic()).unwrap_or(next.len())];
     let word = Token { entries: vocabulary::entries(&crate::names::key(word)), ..end_of(0, &[]) };
     let has_role = |role: Role| word.entries.iter().any(|entry| entry.role == role && entry.is_reserved());
     let is_deeper =
-        gap.rsplit_once('\n').is_none_or(|(_, margin)| margin.chars().fold(0, crate::columns::column_after) > indent);
+        gap.rsplit_once('\n').is_none_or(|(_, margin)| margin.chars().fold(0, crate::columns::column_after) > indent());
     let ends_body =
         has_role(Role::Closer) || has_role(Role::Joint) || word.entries.iter().any(|entry| entry.role == Role::Unit);
     match next.as_bytes() {
