@@ -118,6 +118,7 @@ fn refuse_repair(repair: &mut Diagnostic) {
 
 /// Gets analysed IR ready for the threads engine.
 pub fn for_threads(mut program: ir::Program, yields: bool, optimised: bool) -> ir::Program {
+    loops::spins::watch(&mut program, loops::spins::Engine::Threads { yields });
     program.functions.iter_mut().for_each(loops::mark_spin_exits);
     if optimised {
         optimise::optimise(&mut program, yields);

@@ -1,19 +1,26 @@
 //! The searches that one `verify` takes, and the verdicts that follow from them.
 
+use std::collections::btree_map::Entry;
+
 use cobegin_runtime::failure::Status;
-use cobegin_runtime::steps::Executable;
 use cobegin_runtime::steps::trace::replay;
 use cobegin_runtime::steps::verify::{Counterexample, Findings, Limit, Property, Settings, explore};
+use cobegin_runtime::steps::{Executable, sample};
 
 use crate::analyse::loops::may_loop;
-use crate::analyse::slice::slice;
+use crate::analyse::slice::Slice;
 use crate::codegen::{self, jit};
 use crate::ir::Program;
 
 /// The whole program is searched up to this many states, before any value is left out.
 const WHOLE_STATES: u64 = 20_000;
+/// And up to this many, unless a limit is given, if leaving values out has left a property open.
+const DOUBTFUL_STATES: u64 = 1_000_000;
 /// A search with no merged steps is tried, for the shortest counterexamples, up to this many states.
 const UNMERGED_STATES: u64 = 2_000_000;
+/// The runs that are sampled before a property is called unknown, and the steps of each.
+const SAMPLED_RUNS: u64 = 120;
+const SAMPLED_STEPS: u64 = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -24,7 +31,11 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn name(self) -> &'static str {
-        ["holds", "violated", "unknown"][self as usize]
+        match self {
+            Verdict::Holds => "holds",
+            Verdict::Violated => "violated",
+            Verdict::Unknown => "unknown",
+        }
     }
 }
 
@@ -34,10 +45,20 @@ pub struct Verdicts {
     pub findings: Findings,
     /// The variables that were left out of the states.
     pub dropped: Vec<String>,
+    /// Whether one of those may grow by more than a bounded amount at each step.
+    pub grows_fast: bool,
     /// What stopped the listing of outputs, though the properties were decided.
     pub output_limit: Option<Limit>,
     /// Whether the counterexamples to safety are known to be the shortest.
     pub shortest: bool,
+}
+
+/// The searches of one program.
+struct Searches<'s> {
+    whole: &'static Executable,
+    /// With no output in the states.
+    settings: Settings,
+    progress: &'s (dyn Fn(u64) + Sync),
 }
 
 pub fn verify(
@@ -45,59 +66,175 @@ pub fn verify(
     settings: &Settings,
     progress: &(dyn Fn(u64) + Sync),
 ) -> Result<Verdicts, codegen::Error> {
-    let sliced = may_loop(&program).then(|| slice(&program)).flatten();
-    let executable = jit::for_steps(program)?;
-    let silent = Settings { output: false, ..settings.clone() };
-    // A value that was left out may overflow on the way of a counterexample, which then shows nothing.
-    let is_real = |(&property, example): (&Property, &Counterexample)| {
-        replay(executable, &settings.input, &example.schedule)
-            .is_ok_and(|trace| trace.status != Status::Error || property == Property::ErrorFreedom)
+    let slice = may_loop(&program).then(|| Slice::of(&program)).flatten();
+    let whole = jit::for_steps(program)?;
+    let searches = Searches { whole, settings: Settings { output: false, ..settings.clone() }, progress };
+    let mut verdicts = match slice {
+        Some(slice) => searches.with_slice(slice)?,
+        None => searches.conclude(whole, searches.up_to(u64::MAX)),
     };
-    // Leaving values out makes every write of them a change, so it is done only where the whole is too large.
-    let brief = Settings { max_states: settings.max_states.min(WHOLE_STATES), ..silent.clone() };
-    let whole =
-        sliced.as_ref().map(|_| explore(executable, &brief, progress)).filter(|findings| findings.limit.is_none());
-    let mut searched = whole.map(|findings| (executable, findings, Vec::new()));
-    if let (None, Some((sliced, dropped))) = (&searched, sliced) {
-        let sliced = jit::for_steps(sliced)?;
-        let findings = explore(sliced, &Settings { only_if_endless: true, ..silent.clone() }, progress);
-        // A program that always stops, if only by failing, has nothing to gain.
-        let is_endless = findings.limit != Some(Limit::Ends) && (findings.limit.is_some() || findings.cyclic);
-        searched = (is_endless && findings.violations.iter().all(is_real)).then_some((sliced, findings, dropped));
+
+    // Another search is no use to one who has interrupted this one, and a run would use up its fuel just the same.
+    if !verdicts.is_complete() && !matches!(verdicts.findings.limit, Some(Limit::Interrupted | Limit::Fuel)) {
+        searches.sample(&mut verdicts);
     }
-    let (searched, mut findings, dropped) =
-        searched.unwrap_or_else(|| (executable, explore(executable, &silent, progress), Vec::new()));
-    let mut shortest = !findings.merged;
-    if findings.merged && !findings.violations.is_empty() && findings.limit != Some(Limit::Interrupted) {
-        let unmerged = Settings { merge: false, max_states: settings.max_states.min(UNMERGED_STATES), ..silent };
-        let mut shorter = explore(searched, &unmerged, progress).violations;
-        shorter.retain(|property, example| is_real((property, example)));
-        shortest = findings.violations.keys().all(|property| shorter.contains_key(property));
-        findings.violations.extend(shorter);
-    }
-    let mut output_limit = None;
+
+    let findings = &mut verdicts.findings;
     if settings.output && !findings.outcomes.is_empty() {
-        let printed = explore(executable, &Settings { count: false, ..settings.clone() }, progress);
-        (findings.outcomes, findings.outcomes_omitted, output_limit) =
-            (printed.outcomes, printed.outcomes_omitted, printed.limit);
+        let printed = explore(whole, &Settings { count: false, ..settings.clone() }, progress);
+        findings.outcomes = printed.outcomes;
+        findings.outcomes_omitted = printed.outcomes_omitted;
+        verdicts.output_limit = printed.limit;
     }
     findings.outcomes.sort_by(|first, second| first.0.cmp(&second.0));
-    Ok(Verdicts { executable, findings, dropped, output_limit, shortest })
+    Ok(verdicts)
+}
+
+impl Searches<'_> {
+    /// Searches the whole program.
+    fn up_to(&self, states: u64) -> Findings {
+        let max_states = self.settings.max_states.min(states);
+        explore(self.whole, &Settings { max_states, ..self.settings.clone() }, self.progress)
+    }
+
+    fn with_slice(&self, slice: Slice) -> Result<Verdicts, codegen::Error> {
+        let mut of_whole = self.up_to(WHOLE_STATES);
+        if of_whole.limit.is_none() {
+            return Ok(self.conclude(self.whole, of_whole));
+        }
+
+        let sliced = jit::for_steps(slice.program)?;
+        let findings = explore(sliced, &Settings { only_if_endless: true, ..self.settings.clone() }, self.progress);
+        // A program that always stops, if only by failing, has nothing to gain.
+        let is_endless = findings.limit != Some(Limit::Ends) && (findings.limit.is_some() || findings.cyclic);
+        // A run that fails only in the sliced program hides all that comes after.
+        let error = findings.violations.get(&Property::ErrorFreedom);
+        if !is_endless || error.is_some_and(|example| self.ending_of(example) != Some(Status::Error)) {
+            return Ok(self.conclude(self.whole, self.up_to(u64::MAX)));
+        }
+
+        let mut verdicts =
+            Verdicts { dropped: slice.names, grows_fast: !slice.grows_slowly, ..self.conclude(sliced, findings) };
+        self.keep_what_is_real(&mut verdicts, slice.has_true_spins);
+        let is_open =
+            |it: &Property| !verdicts.findings.violations.contains_key(it) && !of_whole.violations.contains_key(it);
+        if verdicts.findings.undecided.iter().any(is_open) {
+            of_whole = self.up_to(if self.settings.max_states == u64::MAX { DOUBTFUL_STATES } else { u64::MAX });
+            if of_whole.limit.is_none() {
+                return Ok(self.conclude(self.whole, of_whole));
+            }
+        }
+        for (property, example) in of_whole.violations {
+            verdicts.add(property, example, !of_whole.merged);
+        }
+        Ok(verdicts)
+    }
+
+    /// Leaves open whatever the sliced program says that need not be true of the whole one.
+    fn keep_what_is_real(&self, verdicts: &mut Verdicts, has_true_spins: bool) {
+        let findings = &mut verdicts.findings;
+        if verdicts.grows_fast {
+            findings.undecided.insert(Property::ErrorFreedom);
+        }
+        for (property, example) in std::mem::take(&mut findings.violations) {
+            let ending = self.ending_of(&example);
+            let is_real = match property {
+                Property::Progress | Property::StarvationFreedom => {
+                    let needs_spin = property == Property::StarvationFreedom && findings.starves_spinning;
+                    let goes_on_for_ever = !verdicts.grows_fast && (has_true_spins || !needs_spin);
+                    ending == Some(Status::Deadlock) || ending == Some(Status::Cut) && goes_on_for_ever
+                }
+                Property::Assertions
+                | Property::ErrorFreedom
+                | Property::DeadlockFreedom
+                | Property::MutualExclusion => ending.and_then(violated_by) == Some(property),
+            };
+            if is_real {
+                findings.violations.insert(property, example);
+            } else {
+                findings.undecided.insert(property);
+            }
+        }
+    }
+
+    /// How a schedule ends in the whole program.
+    fn ending_of(&self, example: &Counterexample) -> Option<Status> {
+        replay(self.whole, &self.settings.input, &example.schedule).ok().map(|trace| trace.status)
+    }
+
+    /// The verdicts of one search, with the shortest counterexamples that can be had.
+    fn conclude(&self, searched: &'static Executable, mut findings: Findings) -> Verdicts {
+        let mut shortest = !findings.merged;
+        if findings.merged && !findings.violations.is_empty() && findings.limit != Some(Limit::Interrupted) {
+            let max_states = self.settings.max_states.min(UNMERGED_STATES);
+            let shorter =
+                explore(searched, &Settings { merge: false, max_states, ..self.settings.clone() }, self.progress);
+            shortest = findings.violations.keys().all(|property| shorter.violations.contains_key(property));
+            if shorter.violations.contains_key(&Property::StarvationFreedom) {
+                findings.starves_spinning = shorter.starves_spinning;
+            }
+            findings.violations.extend(shorter.violations);
+        }
+        Verdicts {
+            executable: self.whole,
+            findings,
+            dropped: Vec::new(),
+            grows_fast: false,
+            output_limit: None,
+            shortest,
+        }
+    }
+
+    /// Adds the faults that `race` would find at once.
+    fn sample(&self, verdicts: &mut Verdicts) {
+        let Settings { input, workers, .. } = self.settings.clone();
+        let settings = sample::Settings { runs: SAMPLED_RUNS, seed: 1, steps: Some(SAMPLED_STEPS), input, workers };
+        for (key, entry) in sample::sample(self.whole, &settings, &|_| ()).outcomes {
+            if let Some(property) = violated_by(key.status) {
+                verdicts.add(property, Counterexample { schedule: entry.example, victim: None }, false);
+            }
+        }
+    }
+}
+
+fn violated_by(ending: Status) -> Option<Property> {
+    match ending {
+        Status::Assertion => Some(Property::Assertions),
+        Status::Error => Some(Property::ErrorFreedom),
+        Status::Deadlock => Some(Property::DeadlockFreedom),
+        Status::MutualExclusion => Some(Property::MutualExclusion),
+        Status::Finished | Status::Cut => None,
+    }
 }
 
 impl Verdicts {
     pub fn properties(&self) -> impl Iterator<Item = (Property, Verdict)> {
         let applies = |property: &Property| self.executable.has_sections || !property.is_about_sections();
         Property::ALL.into_iter().filter(applies).map(|property| {
-            match (self.findings.violations.contains_key(&property), self.findings.limit) {
-                (true, _) => (property, Verdict::Violated),
-                (false, None) => (property, Verdict::Holds),
-                (false, Some(_)) => (property, Verdict::Unknown),
+            if self.findings.violations.contains_key(&property) {
+                (property, Verdict::Violated)
+            } else if self.findings.limit.is_some() || self.findings.undecided.contains(&property) {
+                (property, Verdict::Unknown)
+            } else {
+                (property, Verdict::Holds)
             }
         })
     }
 
     pub fn is_complete(&self) -> bool {
-        self.findings.limit.or(self.output_limit).is_none()
+        self.findings.limit.or(self.output_limit).is_none() && self.open().next().is_none()
+    }
+
+    /// The properties that are unknown for another reason than a limit on the search.
+    pub(crate) fn open(&self) -> impl Iterator<Item = Property> {
+        self.findings.undecided.iter().copied().filter(|property| !self.findings.violations.contains_key(property))
+    }
+
+    /// Takes a counterexample, unless the property has one.
+    fn add(&mut self, property: Property, example: Counterexample, is_shortest: bool) {
+        if let Entry::Vacant(vacant) = self.findings.violations.entry(property) {
+            vacant.insert(example);
+            self.shortest &= is_shortest;
+        }
     }
 }

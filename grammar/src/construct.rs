@@ -73,7 +73,8 @@ impl Reader<'_> {
             self.give_range(&mut indices, &mut parameters, index, range);
         }
 
-        if keyword == Kind::Void && name.text == "main" && parameters.is_empty() && items.is_empty() {
+        let is_plain = parameters.is_empty() && items.is_empty() && result.is_none() && !is_family;
+        if keyword == Kind::Void && name.text == "main" && is_plain {
             self.dropped.push((name.span, Noise::Formality));
             return Item::Block { body, bare: false };
         }

@@ -7,6 +7,7 @@
 
 pub mod failure;
 pub mod input;
+pub mod internal;
 pub mod interrupt;
 pub mod manifest;
 pub mod memory;

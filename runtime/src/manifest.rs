@@ -21,6 +21,8 @@ pub struct Manifest {
     pub frame_bytes: Word,
     /// The first is the main block.
     pub processes: Vec<ProcessKind>,
+    /// The kind whose code checks the invariants after the write of an `i_receive`, if they could notice one.
+    pub transfer_check: Option<u32>,
     pub endpoints: Vec<Endpoints>,
     pub formats: Vec<Vec<Piece>>,
 }
@@ -77,7 +79,7 @@ pub enum Piece {
     Value { ty: TypeId, width: bool, decimals: bool },
 }
 
-wire!(struct Manifest { sources, sites, types, strings, globals, global_bytes, frame_bytes, processes, endpoints, formats });
+wire!(struct Manifest { sources, sites, types, strings, globals, global_bytes, frame_bytes, processes, transfer_check, endpoints, formats });
 wire!(struct Source { name, text });
 wire!(struct Site { file, start, end, line, ty, format });
 wire!(struct Global { name, ty, offset });

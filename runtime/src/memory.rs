@@ -59,3 +59,19 @@ impl Memory {
         }
     }
 }
+
+/// Copies of what the condition of an `await` may write.
+#[derive(Default)]
+pub(crate) struct Copies(Vec<(Address, Word, Vec<Word>)>);
+
+impl Copies {
+    pub fn add(&mut self, memory: Memory, start: Address, size: Word) {
+        self.0.push((start, size, memory.read(start, size).collect()));
+    }
+
+    pub fn put_back(self, memory: Memory) {
+        for (start, size, words) in self.0 {
+            memory.write(start, size, &words);
+        }
+    }
+}

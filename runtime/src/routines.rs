@@ -26,6 +26,8 @@ pub struct Context {
     pub fuel: Word,
     /// On threads, the turns that the current busy-wait has taken.
     pub spins: Word,
+    /// Set while the engine watches a turn of a loop that may be a spin.
+    pub looking: Word,
     /// The rest serve the step engine. This one is set when the process blocks or fails.
     pub stopped: Word,
     /// Bits of `steps::flags`.
@@ -72,9 +74,26 @@ pub trait Engine {
     fn unlock(&mut self, _wrote: bool) {}
     fn before_step(&mut self) {}
     fn spin(&mut self, _site: SiteId) {}
-    fn stop_spinning(&mut self) {}
     fn pause(&mut self, _polling: bool) {}
     fn observe(&mut self, _site: SiteId, _address: Address, _value: Word, _how: Word) {}
+
+    /// Keeps a copy of some memory, and holds output back, in case the `await` in hand is refused.
+    fn keep(&mut self, _start: Address, _size: Word) {}
+
+    /// One of the private values at the end of a turn. They are all shown before `look` or `turned`.
+    fn show(&mut self, _word: Word) {}
+    fn show_memory(&mut self, _start: Address, _size: Word) {}
+    /// On threads. Gives the turns until the next look, or a negative ticket that comes back, less 1, with the next.
+    fn look(&mut self, _site: SiteId, _left: Word, patience: Word) -> Word {
+        patience
+    }
+    /// In the step engine. `is_alone` says that the loop takes no step.
+    fn turned(&mut self, _site: SiteId, _activation: Word, _is_alone: bool) {}
+    /// The process has left the loop that has this ticket, or this site and activation.
+    fn look_away(&mut self, _site: SiteId, _which: Word) {}
+    fn wrote(&mut self, _address: Address, _difference: Word) {}
+    /// The turn in hand is no spin's, for a reason that only the compiler knows.
+    fn advance(&mut self) {}
 
     /// Starts the clock, and says which subject `time` wants.
     fn subject(&mut self) -> Word {
@@ -243,6 +262,7 @@ routines! {
     Blocking WaitTransfer(ticket) = rule(world, me, _) transfer::wait(world, me, ticket);
     Step TestTransfer(ticket) = rule(world, me, _) transfer::is_done(world, me, ticket);
     Silent Forget(start, size) = rule(world, _, _) transfer::forget(world, start, size);
+    Silent Discard(start, size) = rule(world, _, _) mail::discard(world, start, size);
 
     Step Print(arguments) = engine(engine, site) engine.print(site, arguments, false);
     Step Activity(arguments) = engine(engine, site) engine.print(site, arguments, true);
@@ -257,12 +277,19 @@ routines! {
 
     Silent Lock() = engine(engine, _) engine.lock();
     Silent Unlock(wrote) = engine(engine, _) engine.unlock(wrote != 0);
+    Silent Keep(start, size) = engine(engine, _) engine.keep(start, size);
     Silent Retry(object) = engine(engine, site) engine.retry(site, object);
     Silent BeforeStep() = engine(engine, _) engine.before_step();
     Silent Refuel() = engine(engine, _) engine.refuel();
     /// One turn of a loop that only reads.
     Silent Spin() = engine(engine, site) engine.spin(site);
-    Silent StopSpinning() = engine(engine, _) engine.stop_spinning();
+    Silent Show(word) = engine(engine, _) engine.show(word);
+    Silent ShowMemory(start, size) = engine(engine, _) engine.show_memory(start, size);
+    Silent Look(left, patience) = engine(engine, site) engine.look(site, left, patience);
+    Silent Turned(activation, is_alone) = engine(engine, site) engine.turned(site, activation, is_alone != 0);
+    Silent StopSpinning(which) = engine(engine, site) engine.look_away(site, which);
+    Silent Wrote(address, difference) = engine(engine, _) engine.wrote(address, difference);
+    Silent Advance() = engine(engine, _) engine.advance();
     /// Many turns of a loop that may be waiting for another process.
     Silent Pause(polling) = engine(engine, _) engine.pause(polling != 0);
     Silent Observe(address, value, how) = engine(engine, site) engine.observe(site, address, value, how);

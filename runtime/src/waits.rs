@@ -49,7 +49,9 @@ pub fn wait_of(world: &impl World, pid: Pid) -> String {
         ),
         State::Receive => format!("waits to receive from {}", sources_name(world, pid)),
         State::Transfer => format!("waits for a transfer at `{text}`"),
-        State::Free | State::Ready | State::Failing | State::Courier => format!("busy-waits on `{text}`"),
+        State::Free | State::Ready | State::Failing | State::Courier | State::Spinning => {
+            format!("busy-waits on `{text}`")
+        }
     }
 }
 

@@ -10,7 +10,9 @@ mod front_end;
 #[path = "../harness/launch.rs"]
 mod launch;
 mod limits;
+mod random_programs;
 mod readings;
+mod reference;
 mod schedules;
 mod spellings;
 mod trust;
@@ -37,9 +39,11 @@ fn pick<'t>(random: &mut fastrand::Rng, all: &[&'t str]) -> &'t str {
     all[random.usize(..all.len())]
 }
 
-/// The seeds of a property test. `COBEGIN_CASES` asks for more.
+/// The seeds of a property test. `COBEGIN_CASES` asks for more, and `COBEGIN_FIRST_CASE` for others.
 fn seeds(usual: u64) -> impl Iterator<Item = fastrand::Rng> {
-    (0..std::env::var("COBEGIN_CASES").map_or(usual, |count| count.parse().unwrap())).map(fastrand::Rng::with_seed)
+    let asked = |name: &str| std::env::var(name).ok().map(|number| number.parse::<u64>().unwrap());
+    let first = asked("COBEGIN_FIRST_CASE").unwrap_or(0);
+    (first..first + asked("COBEGIN_CASES").unwrap_or(usual)).map(fastrand::Rng::with_seed)
 }
 
 /// A new folder that holds one file, `a.pas`.

@@ -173,6 +173,13 @@ fn loose_headers() {
 }
 
 #[test]
+fn a_main_with_more_in_its_header_is_no_main_block() {
+    for header in ["void main() : integer", "void main[i : 1..2]", "void main(i), i = 1..2"] {
+        assert!(!codes(&front(&format!("{header}\nbegin print(1) end"))).contains(&"lost-text"), "{header}");
+    }
+}
+
+#[test]
 fn margins_are_no_indentation() {
     let canonical = "var x, y : integer; process P; begin while x < 3 do x := x + 1; y := 1 end";
     for written in [

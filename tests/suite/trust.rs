@@ -1,183 +1,146 @@
-//! On random concurrent programs, `verify` agrees with itself unreduced, and foresees all that either engine does.
+//! On random concurrent programs, `verify` agrees with the reference evaluator, and foresees all that either engine does.
 
 use std::collections::BTreeSet;
 
-use cobegin::analyse::slice::slice;
 use cobegin::codegen::jit;
-use cobegin::verdicts::verify;
+use cobegin::verdicts::{Verdict, Verdicts, verify};
+use cobegin_runtime::Word;
 use cobegin_runtime::failure::Status;
+use cobegin_runtime::manifest::Manifest;
 use cobegin_runtime::steps::sample;
 use cobegin_runtime::steps::trace::replay;
 use cobegin_runtime::steps::verify::{Findings, Property, Settings, explore};
 use cobegin_runtime::tally::Key;
 use cobegin_runtime::threads::{Ending, Limits, Options, Threads};
-use fastrand::Rng;
+use cobegin_runtime::value::{self, Value};
 
-use crate::{lowered, pick, seeds};
+use crate::random_programs::program;
+use crate::reference::{self, Judgement, Outcome};
+use crate::{front, lowered, seeds};
 
-const VARIABLES: &[&str] = &[
-    "x := (x + 1) mod 3",
-    "y := x",
-    "own := y",
-    "x := own",
-    "< x := (x + y) mod 3 >",
-    "mine@ := (mine@ + 1) mod 2",
-    "while x = 1 do null",
-    "< await y <> 1 >",
-    "y := random(0, 1)",
-    "assert(x + y < 4)",
-    "own := 2 div (2 - x) mod 2",
-    "sleep(0)",
-    "swap(x, y)",
-    "cobegin x := 1; y := 2 coend",
-    "Work",
-];
-const LOCKS: &[&str] = &[
-    "begin sem_wait(s); critical_section; sem_signal(s) end",
-    "begin while test_and_set(b) do null; critical_section; b := false end",
-    "remainder_section",
-    "begin while x <> @ do null; critical_section; x := (@ + 1) mod 2 end",
-    "mine@ := 1 - mine@",
-    "Work",
-    "sem_signal(binary_one)",
-    "sem_wait(binary_one)",
-];
-const MONITORS: &[&str] = &[
-    "M.put()",
-    "M.take()",
-    "M.everyone()",
-    "while not M.ready() do null",
-    "M.until_full()",
-    "x := ord(M.ready())",
-    "Work",
-];
-const MESSAGES: &[&str] = &[
-    "s_send(x, P#)",
-    "receive(own, P#)",
-    "s_send(own, box)",
-    "receive(y, box)",
-    "x := 1 - x",
-    "begin i_send(mine@, P#, h); mine@ := 1; wait_send(h) end",
-    "begin i_receive(mine@, P#, h); x := mine@; wait_recv(h) end",
-    "select when receive(x, P#) do y := 1; when receive(x, box) do y := 0; when y = 0 do own := 1 end",
-];
+const REFERENCE_STATES: usize = 4000;
 
-fn program(random: &mut Rng) -> String {
-    let (count, statements) = (random.usize(2..4), [VARIABLES, LOCKS, MONITORS, MESSAGES][random.usize(..4)]);
-    let mut text = format!(
-        "var x, y, mine0, mine1, mine2 : integer; b : boolean; s : semaphore := 1; binary_one : binary semaphore := 0; box : channel of integer;
-        monitor M : {}; var n : integer; c : condition; invariant n >= 0;
-        procedure put(); begin n := min(n + 1, 2); c.signal() end
-        procedure take(); begin if n = 0 then c.wait(); n := n - 1 end
-        procedure everyone(); begin n := 1; c.signal_all() end
-        procedure until_full(); begin await n = 2 end
-        function ready() : boolean; begin result := n > 0 end
-        end\n",
-        pick(random, &["SU", "SC", "SS", "SE"])
-    );
-    for me in 0..count {
-        let statement = |random: &mut Rng| {
-            let (guard, peer) = (
-                pick(random, &["", "", "", "if own = 0 then ", "if x = 1 then "]),
-                (me + random.usize(1..count)) % count,
-            );
-            guard.to_owned() + &pick(random, statements).replace('@', &me.to_string()).replace('#', &peer.to_string())
-        };
-        let body = Vec::from_iter((0..random.usize(1..4)).map(|_| statement(random))).join(";\n");
-        let header = pick(random, &["", "", "while true do", "for k := 1 to 2 do", "while y = 0 do"]);
-        text += &format!("process P{me}; var own : integer; h : handle;\nbegin {header} begin\n{body}\nend end\n");
+fn settings() -> Settings {
+    Settings {
+        input: Default::default(),
+        workers: 1,
+        max_states: 30_000,
+        max_bytes: u64::MAX,
+        merge: true,
+        output: false,
+        count: false,
+        only_if_endless: false,
     }
-    text
 }
 
-fn conclusions(findings: &Findings) -> impl PartialEq + std::fmt::Debug {
-    (
-        Vec::from_iter(findings.violations.keys().copied()),
-        findings.overtaking,
-        BTreeSet::from_iter(findings.outcomes.iter().map(|it| it.0.clone())),
-    )
+fn outcome(manifest: &Manifest, key: &Key) -> Outcome {
+    fn words(value: Value) -> Vec<Word> {
+        match value {
+            Value::Integer(word) => vec![word],
+            Value::Boolean(truth) => vec![truth.into()],
+            Value::Array(all) => all.into_iter().flat_map(words).collect(),
+            other => unimplemented!("no random program has {other}"),
+        }
+    }
+    let variables = value::variables(manifest, &key.words).into_iter().filter(|(name, _)| name != "total");
+    variables.map(|(name, value)| (name, words(value))).collect()
+}
+
+fn judgement(manifest: &Manifest, findings: &Findings) -> Judgement {
+    Judgement {
+        violated: findings.violations.keys().copied().collect(),
+        outcomes: findings.outcomes.iter().map(|(key, _)| outcome(manifest, key)).collect(),
+        overtaking: findings.overtaking,
+    }
+}
+
+fn broken_by(status: Status) -> Option<Property> {
+    match status {
+        Status::Deadlock => Some(Property::DeadlockFreedom),
+        Status::Assertion => Some(Property::Assertions),
+        Status::MutualExclusion => Some(Property::MutualExclusion),
+        Status::Error => Some(Property::ErrorFreedom),
+        Status::Finished | Status::Cut => None,
+    }
+}
+
+fn schedules_replay(verdicts: &Verdicts, text: &str) {
+    let play = |schedule| replay(verdicts.executable, &Default::default(), schedule).expect(text);
+    for (&broken, example) in &verdicts.findings.violations {
+        let trace = play(&example.schedule);
+        assert!(trace.cycle_from.is_some() || broken_by(trace.status) == Some(broken), "{broken:?} in\n{text}");
+    }
+    for (key, schedule) in verdicts.findings.outcomes.iter().take(4) {
+        assert_eq!(play(schedule).variables, value::variables(verdicts.executable.manifest, &key.words), "{text}");
+    }
 }
 
 #[test]
-fn reductions_keep_every_verdict_and_sampling_finds_nothing_new() {
-    let (mut violated, mut reduced) = (BTreeSet::new(), 0);
-    for mut random in seeds(160) {
-        let text = program(&mut random);
-        let settings = Settings {
-            input: Default::default(),
-            workers: 2,
-            max_states: 100_000,
-            max_bytes: u64::MAX,
-            merge: true,
-            output: false,
-            count: false,
-            only_if_endless: false,
-        };
-        let executable = jit::for_steps(lowered(&text)).unwrap();
-        let whole = explore(executable, &Settings { merge: false, workers: 1, ..settings.clone() }, &|_| ());
-        if whole.limit.is_some() {
+fn verify_agrees_with_the_reference() {
+    let (mut violated, mut judged, mut open, mut reduced) = (BTreeSet::new(), 0, 0, 0);
+    for mut random in seeds(400) {
+        let text = format!("// {}\n", random.get_seed()) + &program(&mut random);
+        let verdicts = verify(lowered(&text), &settings(), &|_| ()).unwrap();
+        schedules_replay(&verdicts, &text);
+        let expected = reference::judge(&front(&text).checked.program, REFERENCE_STATES);
+        for (property, verdict) in verdicts.properties() {
+            let is_wrong = match (&expected, verdict) {
+                (_, Verdict::Unknown) | (Err(_), Verdict::Violated) => false,
+                (Ok(Judgement { violated, .. }) | Err(violated), Verdict::Holds) => violated.contains(&property),
+                (Ok(Judgement { violated, .. }), Verdict::Violated) => !violated.contains(&property),
+            };
+            assert!(!is_wrong, "{property:?} is not {verdict:?} in\n{text}");
+        }
+        let Ok(expected) = expected else { continue };
+        violated.extend(expected.violated.iter().copied());
+        judged += 1;
+        if !verdicts.is_complete() || !verdicts.dropped.is_empty() {
+            assert!(text.contains("total +"), "only what grows is a reason to leave anything out of\n{text}");
+            open += u32::from(!verdicts.is_complete());
             continue;
         }
-        let merged = explore(executable, &settings, &|_| ());
-        assert_eq!(conclusions(&merged), conclusions(&whole), "{text}");
-        let verdicts = verify(lowered(&text), &settings, &|_| ()).unwrap();
-        assert!(!verdicts.dropped.is_empty() || conclusions(&verdicts.findings) == conclusions(&whole), "{text}");
-        if let Some((sliced, _)) = slice(&lowered(&text)) {
-            // Leaving values out may turn a spin into a loop that changes something, and may do nothing else.
-            let sliced = explore(jit::for_steps(sliced).unwrap(), &settings, &|_| ());
-            let differs = |property: &Property| {
-                sliced.violations.contains_key(property) != whole.violations.contains_key(property)
-            };
-            let is_about_spins = |property: &Property| {
-                matches!(property, Property::DeadlockFreedom | Property::StarvationFreedom)
-                    && whole.violations.contains_key(property)
-            };
-            assert!(Property::ALL.iter().filter(|it| differs(it)).all(is_about_spins), "{text}");
-        }
-        reduced += u32::from(merged.states < whole.states);
-        violated.extend(whole.violations.keys().copied());
 
-        let property = |status: Status| match status {
-            Status::Deadlock => Some(Property::DeadlockFreedom),
-            Status::Assertion => Some(Property::Assertions),
-            Status::MutualExclusion => Some(Property::MutualExclusion),
-            Status::Error => Some(Property::ErrorFreedom),
-            Status::Finished | Status::Cut => None,
+        let manifest = verdicts.executable.manifest;
+        assert_eq!(judgement(manifest, &verdicts.findings), expected, "{text}");
+        let plain = explore(verdicts.executable, &Settings { merge: false, workers: 2, ..settings() }, &|_| ());
+        assert!(plain.limit.is_some() || judgement(manifest, &plain) == expected, "unreduced:\n{text}");
+        reduced += u32::from(verdicts.findings.states < plain.states);
+    }
+    println!("{judged} were judged in full; {open} had an unknown verdict; {reduced} were reduced");
+    assert_eq!(Vec::from_iter(violated), Property::ALL, "the programs should break every property");
+    assert!(reduced > 10, "the programs should give the reductions something to do");
+}
+
+#[test]
+fn both_engines_do_only_what_the_reference_foresees() {
+    let mut seen = BTreeSet::new();
+    for mut random in seeds(200) {
+        let text = format!("// {}\n", random.get_seed()) + &program(&mut random);
+        let Ok(expected) = reference::judge(&front(&text).checked.program, REFERENCE_STATES) else { continue };
+        let executable = jit::for_steps(lowered(&text)).unwrap();
+        let mut foresee = |key: &Key| {
+            let is_foreseen = match broken_by(key.status) {
+                Some(broken) => expected.violated.contains(&broken),
+                None => key.status == Status::Cut || expected.outcomes.contains(&outcome(executable.manifest, key)),
+            };
+            assert!(is_foreseen, "{key:?} in\n{text}");
+            seen.insert(key.status);
         };
-        for (&broken, example) in &merged.violations {
-            let trace = replay(executable, &settings.input, &example.schedule).ok().unwrap();
-            assert!(
-                trace.cycle_from.is_some() || property(trace.status) == Some(broken),
-                "{broken:?} does not replay in\n{text}"
-            );
-        }
-        let foresee = |key: &Key| match property(key.status) {
-            Some(broken) => assert!(whole.violations.contains_key(&broken), "{broken:?} in\n{text}"),
-            None => assert!(
-                key.status == Status::Cut || whole.outcomes.iter().any(|it| it.0.words == key.words),
-                "{key:?} in\n{text}"
-            ),
-        };
+
         let sampling = sample::Settings { runs: 48, seed: 1, steps: Some(300), input: Default::default(), workers: 1 };
         sample::sample(executable, &sampling, &|_| ()).outcomes.iter().for_each(|outcome| foresee(&outcome.0));
         let threads = Threads::new(cobegin::pipeline::on_threads(lowered(&text), true).unwrap());
         for seed in 0..6 {
-            let report = threads.run(Options {
-                seed,
-                yields: true,
-                capture: true,
-                limits: Some(Limits { steps: 150, fuel: 1 << 16 }),
-                ..Options::default()
-            });
+            let limits = Some(Limits { steps: 150, fuel: 1 << 16 });
+            let report = threads.run(Options { seed, yields: true, capture: true, limits, ..Options::default() });
             let mut key = Key::of(match report.ending {
                 Ending::Finished => Status::Finished,
                 Ending::Failed(failure) => failure.status,
                 _ => Status::Cut,
             });
-            cobegin_runtime::value::outcome_words(executable.manifest, &report.globals, &mut key.words);
+            value::outcome_words(executable.manifest, &report.globals, &mut key.words);
             foresee(&key);
         }
     }
-    assert_eq!(Vec::from_iter(violated), Property::ALL, "the programs should break every property");
-    assert!(reduced > 10, "the programs should give the reduction something to do");
+    assert_eq!(seen.len(), 6, "the runs should end in every way");
 }

@@ -1,10 +1,14 @@
 //! Settles what lowering cannot know from one routine: which accesses are steps, what is shared, and what each loop is.
 
 pub mod flow;
+pub(crate) mod foresight;
+mod guards;
+mod influence;
 pub mod loops;
 mod sharing;
 pub mod slice;
 pub mod traits;
+mod writes;
 
 use cobegin_runtime::routines::{RETRY_AT_ONCE, Routine};
 use rustc_hash::FxHashMap;
@@ -27,6 +31,7 @@ pub fn analyse(program: &mut Program) {
         let regions = summary.of_regions(program, id);
         settle_regions(&mut program.functions[id], &regions);
     }
+    guards::make_tentative(program, &summary);
     sharing::classify(program);
     loops::classify(program);
 }

@@ -34,6 +34,8 @@ impl Traits {
 
     /// Stores outside `< >`.
     pub const UNBRACKETED: Traits = Traits(2048);
+    pub(crate) const PRINTS: Traits = Traits(4096);
+    pub(crate) const SLEEPS: Traits = Traits(8192);
 
     pub fn any(self, of: Traits) -> bool {
         self.0 & of.0 != 0
@@ -46,7 +48,9 @@ impl Traits {
     fn of_routine(routine: Routine) -> Traits {
         use Routine::*;
         let own = match routine {
-            Real | Sleep | Forget | Holds | QueueLength => Traits::default(),
+            Real | Forget | Discard | Keep | Holds | QueueLength => Traits::default(),
+            Sleep => Traits::SLEEPS,
+            Print | Activity => Traits::ACTS | Traits::PRINTS,
             Enter | Leave | Select | TestTransfer | WaitTransfer | Signal => Traits::POLLS,
             Random => Traits::POLLS | Traits::CHOOSES,
             EnterSection => Traits::ACTS | Traits::SECTION,

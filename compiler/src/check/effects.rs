@@ -16,9 +16,11 @@ pub enum Effect {
     /// Prints, reads, draws a random number, or writes a variable that is not its own.
     Changes,
     Signals,
+    /// Reads input or changes a semaphore, which cannot be undone.
+    Commits,
 }
 
-const EFFECTS: usize = 4;
+const EFFECTS: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Usage {
@@ -61,6 +63,8 @@ impl Summary {
 #[derive(Clone, Copy)]
 pub enum Restricted {
     Atomic,
+    /// The condition of an `await` in `< >`.
+    Guard,
     /// An assertion, an invariant or the condition of a monitor's `await`, named for the message.
     Watching(&'static str),
     Monitor,
@@ -229,6 +233,11 @@ impl<'a> Checker<'a> {
                     "this may have to wait, which nothing inside `< >` may",
                 )
                 .hint("move it out of the brackets, or wait first with `< await B; ... >`")
+            }),
+            Restricted::Guard => found(Effect::Commits).map(|span| {
+                let message = "this cannot be undone if the condition of the `await` turns out false";
+                Diagnostic::error("commits-in-await", span, message)
+                    .hint("do it after the condition, as in `< await B; ... >`")
             }),
             Restricted::Watching(what) => match (waits, found(Effect::Changes)) {
                 (Some(span), _) => Some(

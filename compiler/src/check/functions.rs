@@ -37,6 +37,9 @@ impl<'a> Checker<'a> {
         if matches!(function, Function::Random | Function::Keyboard | Function::ReadStream | Function::TestAndSet) {
             self.note_effect(Effect::Changes, span);
         }
+        if matches!(function, Function::Keyboard | Function::ReadStream) {
+            self.note_effect(Effect::Commits, span);
+        }
         match function {
             Function::Random => {
                 let (low, high) = (self.converted(&arguments[0], INTEGER), self.converted(&arguments[1], INTEGER));

@@ -41,6 +41,7 @@ impl<'a> Checker<'a> {
             Procedure::WriteStream => Some(self.output(Procedure::Print, &arguments[1..], span)),
             Procedure::Read | Procedure::ReadLine => {
                 self.note_effect(Effect::Changes, span);
+                self.note_effect(Effect::Commits, span);
                 block.extend(arguments.iter().filter_map(|argument| self.input(argument)));
                 let rest = Expr { kind: ExprKind::Read(Request::RestOfLine), ty: INTEGER, span };
                 (procedure == Procedure::ReadLine).then_some(StatementKind::Evaluate(rest))

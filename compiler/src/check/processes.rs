@@ -286,7 +286,9 @@ impl<'a> Checker<'a> {
             !matches!(kind, StatementKind::Start { .. } | StatementKind::For(..) | StatementKind::If(..))
         };
         let takes_no_step = |&(variable, usage, _): &(usize, Usage, Span)| {
-            usage == Usage::Lend || self.out.program.variables[variable].home == Home::Local(routine)
+            // A counter that is lent must outlast the processes, so its branch has to stay and wait for them.
+            let is_own = self.out.program.variables[variable].home == Home::Local(routine);
+            is_own != (usage == Usage::Lend)
         };
         matches!(body, [starts @ .., Statement { kind: StatementKind::Join(_), .. }] if !crate::hir::any_statement(starts, other))
             && summary.calls.is_empty()

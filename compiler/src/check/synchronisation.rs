@@ -43,6 +43,7 @@ impl<'a> Checker<'a> {
             (Type::Semaphore { .. }, Operation::Wait) => ("sem_wait", self.semaphore_wait(place, span)),
             (Type::Semaphore { .. }, Operation::Signal) => {
                 self.note_effect(Effect::Changes, span);
+                self.note_effect(Effect::Commits, span);
                 self.note_effect(Effect::Signals, span);
                 self.evidence.signals.push((place.variable, self.here.routine));
                 ("sem_signal", StatementKind::SemaphoreSignal(place))
@@ -99,6 +100,7 @@ impl<'a> Checker<'a> {
             self.report(error.hint("give it in the declaration, and change it with `sem_wait` and `sem_signal`"));
         }
         self.note_effect(Effect::Changes, span);
+        self.note_effect(Effect::Commits, span);
         let value = self.filled(value, place.ty);
         *self.evidence.given_value.entry(place.variable).or_default() |= value.value() != Some(0);
         StatementKind::Assign(place, value)
@@ -177,7 +179,8 @@ impl<'a> Checker<'a> {
         self.at(position, |this| {
             this.restricted(Restricted::Atomic, |this| StatementKind::Atomic {
                 guard: guard.map(|(guard, _)| {
-                    this.at(Position { waiting: true, ..this.here.clone() }, |this| this.condition(guard))
+                    let position = Position { waiting: true, ..this.here.clone() };
+                    this.at(position, |this| this.restricted(Restricted::Guard, |this| this.condition(guard)))
                 }),
                 body: this.statements(rest),
             })

@@ -3,11 +3,14 @@
 //! A frame holds the engine's header, then the function's slots, then the registers that are live at its point.
 
 use cobegin_runtime::Word;
+use cobegin_runtime::manifest::SiteId;
 use cobegin_runtime::routines::Class;
 use cobegin_runtime::steps::{FRAME_HEADER_BYTES, Point};
 use rustc_hash::FxHashMap;
 
 use crate::analyse::flow::{Liveness, predecessors};
+use crate::analyse::foresight::Resumption;
+use crate::analyse::loops::spins;
 use crate::analyse::traits::{Summary, Traits};
 use crate::ir::{Action, BlockId, FunctionId, Instruction, Program, Register, Sharing};
 
@@ -70,6 +73,44 @@ impl Plan {
             }
         }
         locals
+    }
+
+    /// For each point, the loops around it that may be spins.
+    pub fn suspects(&self, program: &Program) -> Vec<Vec<SiteId>> {
+        let mut around = vec![Vec::new(); self.points.len()];
+        for (frame, function) in self.frames.iter().zip(&program.functions) {
+            let Some(frame) = frame else { continue };
+            let mut of_block = vec![Vec::new(); function.blocks.len()];
+            for suspect in spins::suspects(function) {
+                for &block in &suspect.whole.body {
+                    of_block[block].push(suspect.site);
+                }
+            }
+            for (&(block, _), (point, _)) in &frame.stops {
+                around[frame.first + point] = of_block[block].clone();
+            }
+        }
+        around
+    }
+
+    /// For each point, where its function goes on and what its frame holds.
+    pub fn resumptions(&self, program: &Program) -> Vec<Resumption> {
+        let mut all = vec![Resumption::default(); self.points.len()];
+        for (function, frame) in self.frames.iter().enumerate() {
+            let Some(frame) = frame else { continue };
+            let start = Resumption {
+                function,
+                after: None,
+                registers: program.functions[function].parameters.clone(),
+                saved: frame.saved,
+                slots: frame.slots.as_slice().into(),
+            };
+            for (&place, (point, live)) in &frame.stops {
+                all[frame.first + point] = Resumption { after: Some(place), registers: live.clone(), ..start.clone() };
+            }
+            all[frame.first] = start;
+        }
+        all
     }
 
     fn frame(&mut self, program: &Program, summary: &Summary, id: FunctionId) -> Frame {

@@ -7,7 +7,8 @@ use cranelift_jit::{JITBuilder, JITModule};
 
 use super::frames::Plan;
 use super::{Engine, Error, define, frame_bytes, target};
-use crate::analyse::loops;
+use crate::analyse::foresight::Foresight;
+use crate::analyse::loops::{self, spins};
 use crate::analyse::traits::{Summary, Traits};
 use crate::ir::Program;
 
@@ -20,7 +21,9 @@ pub fn for_threads(program: &Program, yields: bool) -> Result<threads::Executabl
 }
 
 pub fn for_steps(mut program: Program) -> Result<&'static steps::Executable, Error> {
+    let awaited = loops::awaited_variables(&program);
     program.functions.iter_mut().for_each(loops::mark_changes);
+    spins::watch(&mut program, spins::Engine::Steps);
     let summary = Summary::of(&program);
     let plan = Plan::of(&program, &summary);
     let code = compile::<steps::Machine>(&program, Engine::Steps(&plan))?;
@@ -35,12 +38,14 @@ pub fn for_steps(mut program: Program) -> Result<&'static steps::Executable, Err
         code: code.into_iter().zip(&plan.frames).map(|(code, frame)| frame.as_ref().map(|_| resumable(code))).collect(),
         entries: program.entries.iter().map(entry).collect(),
         variables: program.roots.iter().map(|root| root.name.clone()).collect(),
-        awaited: loops::awaited_variables(&program),
+        awaited,
         may_loop: loops::may_loop(&program),
         has_sections: plan.has_sections,
         plainly_endless: loops::plainly_endless(&program),
         locals: plan.locals(&program),
         stack_bytes: plan.stack_bytes,
+        suspects: plan.suspects(&program),
+        foresight: plan.has_sections.then(|| Foresight::new(program.clone(), plan.resumptions(&program)).boxed()),
         points: plan.points,
     })))
 }

@@ -4,6 +4,7 @@ mod arithmetic;
 mod frames;
 pub mod jit;
 pub mod link;
+mod looks;
 pub mod object;
 mod steps;
 mod threads;

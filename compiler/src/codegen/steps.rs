@@ -194,7 +194,7 @@ impl<'a> Translator<'a> {
     fn turn_in_steps(&mut self, turn: &Turn, plan: &Plan) {
         self.burn_fuel();
         let when = |condition: bool, flag: Word| if condition { flag } else { 0 };
-        let is_protocol = plan.has_sections && turn.listening;
+        let is_protocol = plan.has_sections && turn.steps;
         let raised = when(!turn.counted, flags::LOOPED)
             | when(turn.endless, flags::CHANGED)
             | when(is_protocol && turn.polling, flags::ROUND);

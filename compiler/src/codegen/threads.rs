@@ -9,7 +9,7 @@ use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, MemFlagsData, Value};
 
 use super::translate::Translator;
-use crate::ir::{Access, Instruction, Manner, Operand, Operation, Operator, Register, Sharing, Turn};
+use crate::ir::{Access, Instruction, Manner, Operand, Register, Sharing, Turn};
 
 /// A loop that may be waiting offers its core once in this many turns, which is a power of two.
 const TURNS_PER_PAUSE: Word = 64;
@@ -36,18 +36,12 @@ impl Translator<'_> {
                 self.unlock(!matches!(opener, Some(Instruction::Begin { manner: Manner::Watching, .. })));
             }
             Instruction::Turn(turn) => self.turn_on_threads(turn),
-            Instruction::EndSpin => self.end_spin(),
-            &Instruction::Changed(before, after) => {
-                let differs = self.test(Operation::Integer(Operator::NotEqual), before, after);
-                self.rarely(differs, Self::end_spin);
+            Instruction::EndSpin => {
+                let none = self.constant(0);
+                self.set_field(offset_of!(Context, spins), none);
             }
             _ => {}
         }
-    }
-
-    fn end_spin(&mut self) {
-        let spins = self.field(offset_of!(Context, spins));
-        self.rarely(spins, |this| _ = this.runtime(Routine::StopSpinning, 0, &[]));
     }
 
     fn unlock(&mut self, wrote: bool) {
@@ -65,15 +59,7 @@ impl Translator<'_> {
         let value = match self.sharing(&access) {
             Sharing::Plain => self.load(access, real),
             // A plain load would be merged with earlier ones, and a busy-wait would never end.
-            Sharing::Shared => {
-                let pointer = self.pointer(access.place);
-                let value = self.builder.ins().atomic_load(
-                    if access.byte { I8 } else { I64 },
-                    MemFlagsData::trusted(),
-                    pointer,
-                );
-                if access.byte { self.builder.ins().uextend(I64, value) } else { value }
-            }
+            Sharing::Shared => self.atomic_load(access),
             Sharing::Locked => {
                 self.runtime(Routine::Lock, 0, &[]);
                 let value = self.load(access, real);
@@ -82,6 +68,13 @@ impl Translator<'_> {
             }
         };
         self.set(to, value);
+    }
+
+    pub fn atomic_load(&mut self, access: Access) -> Value {
+        let pointer = self.pointer(access.place);
+        let value =
+            self.builder.ins().atomic_load(if access.byte { I8 } else { I64 }, MemFlagsData::trusted(), pointer);
+        if access.byte { self.builder.ins().uextend(I64, value) } else { value }
     }
 
     fn consistent_store(&mut self, access: Access, value: Operand) {
@@ -130,6 +123,7 @@ impl Translator<'_> {
                     | Instruction::Compute { .. }
                     | Instruction::Check { .. }
                     | Instruction::Address { .. }
+                    | Instruction::Announce { .. }
             ),
         };
         matches!(rest.iter().find(|instruction| !is_private(instruction)), Some(Instruction::Store { .. }))

@@ -134,6 +134,9 @@ impl Translator<'_> {
                 let pointer = self.pointer(place);
                 self.zero(pointer, bytes);
             }
+            (Instruction::Look(look), _) => self.look(look),
+            (&Instruction::LookAway { site, countdown }, _) => self.look_away(site, countdown),
+            (&Instruction::Announce { access, value }, _) => self.announce(access, value),
             (_, Engine::Threads { yields }) => self.on_threads(instruction, yields),
             (_, Engine::Steps(plan)) => self.in_steps(instruction, plan),
         }

@@ -18,6 +18,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::{CommandFactory, Parser};
+use cobegin_runtime::internal;
 use serde_json::json;
 
 use cli::{Cli, Command};
@@ -45,7 +46,15 @@ impl From<String> for Stop {
 type Status = Result<u8, Stop>;
 
 pub fn main() -> std::process::ExitCode {
-    crate::pipeline::with_deep_stack(|| obey(std::env::args_os().collect())).into()
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let wants_json = arguments.iter().any(|argument| argument == "--json");
+    internal::report_panics(move |details| {
+        if wants_json {
+            let document = json!({"error": format!("internal error: {details}"), "diagnostics": []});
+            let _ = Console::new(clap::ColorChoice::Never, true).document(&document);
+        }
+    });
+    crate::pipeline::with_deep_stack(|| obey(arguments)).into()
 }
 
 fn obey(mut arguments: Vec<OsString>) -> u8 {

@@ -65,6 +65,9 @@ impl Program {
             Instruction::Begin { site, .. } => ("begin indivisible".into(), Some(*site)),
             Instruction::End => ("end indivisible".into(), None),
             Instruction::Turn(turn) => (if turn.spin { "spin" } else { "turn" }.into(), Some(turn.site)),
+            Instruction::Look(look) => (format!("look at {}", listed(&look.words)), Some(look.site)),
+            Instruction::LookAway { site, .. } => ("look away".into(), Some(*site)),
+            Instruction::Announce { access, value } => (format!("announce {}, {value}", self.access(access)), None),
             Instruction::EndSpin => ("end spin".into(), None),
             Instruction::Changed(before, after) => (format!("changed {before}, {after}"), None),
         };

@@ -4,13 +4,13 @@
 //! its *root*, because a routine is lowered once for each choice of the variables that its references stand for.
 
 mod display;
+mod instructions;
 
 pub use cobegin_grammar::ast::Operator;
 use cobegin_runtime::Word;
-use cobegin_runtime::failure::FaultKind;
 use cobegin_runtime::manifest::{Manifest, SiteId};
-use cobegin_runtime::routines::Routine;
 pub use cobegin_runtime::steps::Action;
+pub use instructions::{Exit, Instruction, Look, Turn, When};
 
 pub type Register = usize;
 pub type BlockId = usize;
@@ -47,6 +47,20 @@ pub struct Root {
     /// Whether an unsafe transfer may use it.
     pub transferred: bool,
     pub sharing: Sharing,
+    pub home: Home,
+}
+
+/// Where a root lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Home {
+    /// In a frame.
+    #[default]
+    Routine,
+    Global {
+        offset: Word,
+        bytes: Word,
+    },
+    Monitor,
 }
 
 /// What an access costs on threads.
@@ -71,8 +85,17 @@ pub struct Function {
     pub parameters: Vec<Register>,
     pub registers: Vec<RegisterInfo>,
     pub slots: Vec<Slot>,
+    /// The declared variables in memory that it can name, globals aside. Inlining does not add to them.
+    pub variables: Vec<Extent>,
     /// Runs from the first.
     pub blocks: Vec<Block>,
+}
+
+/// A whole variable, or all that a reference stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub place: Place,
+    pub bytes: Word,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -152,125 +175,6 @@ pub enum Operation {
     ToReal,
 }
 
-#[derive(Clone, Debug)]
-pub enum Instruction {
-    /// The scheduler chooses who moves, and what follows is this process's next step.
-    Step {
-        site: SiteId,
-        action: Action,
-        root: Option<RootId>,
-    },
-    Copy {
-        to: Register,
-        from: Operand,
-    },
-    /// With `overflow`, fails there if the result does not fit. A divisor is never 0.
-    Compute {
-        to: Register,
-        operation: Operation,
-        left: Operand,
-        right: Operand,
-        overflow: Option<SiteId>,
-    },
-    Check {
-        value: Operand,
-        low: Word,
-        high: Word,
-        fault: FaultKind,
-        site: SiteId,
-    },
-    Address {
-        to: Register,
-        place: Place,
-    },
-    Load {
-        to: Register,
-        access: Access,
-    },
-    Store {
-        access: Access,
-        value: Operand,
-    },
-    Zero {
-        place: Place,
-        bytes: Word,
-    },
-    /// The slot's contents are dead, which only the step engine cares about.
-    Scrub(SlotId),
-    Call {
-        to: Option<Register>,
-        function: FunctionId,
-        arguments: Vec<Operand>,
-    },
-    Runtime {
-        to: Option<Register>,
-        routine: Routine,
-        site: SiteId,
-        arguments: Vec<Operand>,
-    },
-    /// The last of its block. What follows is indivisible up to an `End` or a `Retry`.
-    Begin {
-        site: SiteId,
-        manner: Manner,
-    },
-    End,
-    /// The last of a block that jumps back to the head of a loop.
-    Turn(Turn),
-    EndSpin,
-    /// If the operands differ, the process has changed a value.
-    Changed(Operand, Operand),
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Turn {
-    pub site: SiteId,
-    /// Of a `for` loop that is sure to count to its end.
-    pub counted: bool,
-    /// The loop has no way out.
-    pub endless: bool,
-    /// The loop holds a critical section.
-    pub lap: bool,
-    /// The loop changes nothing, or only to constants.
-    pub polling: bool,
-    /// The loop could turn for ever without a step, so the step engine must get control back.
-    pub idles: bool,
-    /// The loop depends on other processes.
-    pub listening: bool,
-    /// A loop of nothing but reads and test-and-sets, which the threads engine can prove stuck.
-    pub spin: bool,
-}
-
-#[derive(Clone, Debug)]
-pub enum Exit {
-    Jump(BlockId),
-    /// `then` is laid out next, so it should be the way that stays in a loop.
-    Branch {
-        test: Operation,
-        left: Operand,
-        right: Operand,
-        then: BlockId,
-        otherwise: BlockId,
-    },
-    Return(Operand),
-    /// Undoes the `Begin` of an `await`, and goes back to its `Step` once something has changed.
-    Retry {
-        site: SiteId,
-        object: Operand,
-        start: BlockId,
-    },
-    Fail {
-        fault: FaultKind,
-        site: SiteId,
-        values: [Operand; 3],
-    },
-}
-
-impl Default for Exit {
-    fn default() -> Self {
-        Exit::Return(Operand::Constant(0))
-    }
-}
-
 impl From<Register> for Operand {
     fn from(register: Register) -> Self {
         Operand::Register(register)
@@ -308,95 +212,6 @@ impl Place {
     }
 }
 
-impl Instruction {
-    /// The register that it writes, and those that it reads.
-    pub fn registers_mut(&mut self) -> (Option<&mut Register>, Vec<&mut Register>) {
-        use Instruction::*;
-        let (to, operands, place): (_, Vec<&mut Operand>, Option<&mut Place>) = match self {
-            Copy { to, from } => (Some(to), vec![from], None),
-            Compute { to, left, right, .. } => (Some(to), vec![left, right], None),
-            Check { value, .. } => (None, vec![value], None),
-            Address { to, place } | Load { to, access: Access { place, .. } } => (Some(to), vec![], Some(place)),
-            Store { access, value } => (None, vec![value], Some(&mut access.place)),
-            Zero { place, .. } => (None, vec![], Some(place)),
-            Call { to, arguments, .. } | Runtime { to, arguments, .. } => {
-                (to.as_mut(), arguments.iter_mut().collect(), None)
-            }
-            Changed(before, after) => (None, vec![before, after], None),
-            Step { .. } | Scrub(_) | Begin { .. } | End | Turn(_) | EndSpin => (None, vec![], None),
-        };
-        (
-            to,
-            operands
-                .into_iter()
-                .filter_map(Operand::register_mut)
-                .chain(place.into_iter().flat_map(Place::registers_mut))
-                .collect(),
-        )
-    }
-
-    pub fn written(&self) -> Option<Register> {
-        use Instruction::*;
-        match self {
-            Copy { to, .. } | Compute { to, .. } | Address { to, .. } | Load { to, .. } => Some(*to),
-            Call { to, .. } | Runtime { to, .. } => *to,
-            _ => None,
-        }
-    }
-
-    pub fn read(&self) -> Vec<Register> {
-        self.clone().registers_mut().1.into_iter().map(|register| *register).collect()
-    }
-
-    pub fn access(&self) -> Option<&Access> {
-        if let Instruction::Load { access, .. } | Instruction::Store { access, .. } = self {
-            Some(access)
-        } else {
-            None
-        }
-    }
-
-    pub fn place_mut(&mut self) -> Option<&mut Place> {
-        match self {
-            Instruction::Load { access, .. } | Instruction::Store { access, .. } => Some(&mut access.place),
-            Instruction::Address { place, .. } | Instruction::Zero { place, .. } => Some(place),
-            _ => None,
-        }
-    }
-
-    pub fn callee(&self) -> Option<FunctionId> {
-        if let Instruction::Call { function, .. } = self { Some(*function) } else { None }
-    }
-}
-
-impl Exit {
-    pub fn targets_mut(&mut self) -> Vec<&mut BlockId> {
-        match self {
-            Exit::Jump(target) | Exit::Retry { start: target, .. } => vec![target],
-            Exit::Branch { then, otherwise, .. } => vec![then, otherwise],
-            Exit::Return(_) | Exit::Fail { .. } => Vec::new(),
-        }
-    }
-
-    pub fn targets(&self) -> Vec<BlockId> {
-        self.clone().targets_mut().into_iter().map(|target| *target).collect()
-    }
-
-    pub fn registers_mut(&mut self) -> Vec<&mut Register> {
-        let operands = match self {
-            Exit::Jump(_) => Vec::new(),
-            Exit::Branch { left, right, .. } => vec![left, right],
-            Exit::Return(value) | Exit::Retry { object: value, .. } => vec![value],
-            Exit::Fail { values, .. } => values.iter_mut().collect(),
-        };
-        operands.into_iter().filter_map(Operand::register_mut).collect()
-    }
-
-    pub fn read(&self) -> Vec<Register> {
-        self.clone().registers_mut().into_iter().map(|register| *register).collect()
-    }
-}
-
 impl Function {
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.iter().flat_map(|block| &block.instructions)
@@ -410,6 +225,15 @@ impl Function {
     pub fn new_block(&mut self, region: Option<BlockId>) -> BlockId {
         self.blocks.push(Block { region, ..Block::default() });
         self.blocks.len() - 1
+    }
+
+    /// Puts a new block with these instructions on an edge.
+    pub(crate) fn split_edge(&mut self, from: BlockId, to: BlockId, instructions: Vec<Instruction>) {
+        let between = self.blocks.len();
+        self.blocks.push(Block { instructions, exit: Exit::Jump(to), region: self.blocks[to].region });
+        for target in self.blocks[from].exit.targets_mut().into_iter().filter(|target| **target == to) {
+            *target = between;
+        }
     }
 
     /// Replaces each instruction with whatever `rewrite` appends.

@@ -44,19 +44,11 @@ pub fn lower(program: &hir::Program, sources: &Sources, options: &Options) -> Re
         ProcessKind { name: "main".into(), indices: Vec::new(), argument: None, argument_words: 0 },
         None,
     );
-    let (mut lowered, mut copied) = (vec![false; program.routines.len()], 0);
-    while let Some((id, version)) = lowering.pending.pop() {
-        let function = builder::Builder::new(&mut lowering, id, &version).routine(&version);
-        if std::mem::replace(&mut lowered[version.routine], true) {
-            copied += function.instructions().count() + function.blocks.len();
-        }
-        if copied > COPIED_INSTRUCTIONS {
-            let routine = &program.routines[version.routine];
-            let message =
-                format!("`{}` is called with too many different combinations of `var` arguments", routine.name);
-            return Err(Diagnostic::error("limit", routine.span, message).into());
-        }
-        lowering.out.functions[id] = function;
+    lowering.finish_functions()?;
+    let is_watched_transfer = |&variable: &VariableId| lowering.out.roots[variable].transferred;
+    if program.watched.iter().any(is_watched_transfer) {
+        lowering.add_transfer_check();
+        lowering.finish_functions()?;
     }
     Ok(lowering.out)
 }
@@ -86,6 +78,8 @@ struct Lowering<'a> {
     sites: FxHashMap<Site, SiteId>,
     strings: FxHashMap<&'a str, Word>,
     offsets: FxHashMap<VariableId, Word>,
+    /// The variables of each monitor.
+    fields: Vec<Vec<VariableId>>,
     /// The variables that a routine other than their own uses.
     captured: Vec<bool>,
     /// The root of the first global word, which says that top-level invariants are being checked.
@@ -97,11 +91,18 @@ impl<'a> Lowering<'a> {
         let mut out = ir::Program { forks: hir.forks, ..ir::Program::default() };
         let root = |it: &hir::Variable| {
             let visible = it.home == Home::Global || it.home == Home::Hidden && it.assigned;
-            Root { name: it.name.clone(), declared: !it.name.is_empty(), visible, ..Root::default() }
+            let home = if let Home::Field { .. } = it.home { ir::Home::Monitor } else { ir::Home::Routine };
+            Root { name: it.name.clone(), declared: !it.name.is_empty(), visible, home, ..Root::default() }
         };
         out.roots = hir.variables.iter().map(root).chain([Root::default()]).collect();
         let mut captured = vec![false; hir.variables.len()];
         hir.routines.iter().flat_map(|routine| &routine.captures).for_each(|&variable| captured[variable] = true);
+        let mut fields = vec![Vec::new(); hir.monitors.len()];
+        for (id, variable) in hir.variables.iter().enumerate() {
+            if let Home::Field { monitor, .. } = variable.home {
+                fields[monitor].push(id);
+            }
+        }
         // In order, so that comparing two strings is comparing their numbers.
         let strings: Vec<&str> =
             [""].into_iter().chain(hir.strings.iter().map(String::as_str).filter(|it| !it.is_empty())).collect();
@@ -119,6 +120,7 @@ impl<'a> Lowering<'a> {
         for (id, variable) in globals {
             let offset = manifest.global_bytes;
             offsets.insert(id, offset);
+            out.roots[id].home = ir::Home::Global { offset, bytes: hir.types.size(variable.ty) };
             manifest.global_bytes += aligned(hir.types.size(variable.ty));
             if variable.home == Home::Global {
                 manifest.globals.push(Global { name: variable.name.clone(), ty: variable.ty, offset });
@@ -148,12 +150,41 @@ impl<'a> Lowering<'a> {
             sites,
             strings,
             offsets,
+            fields,
             captured,
             started,
         };
         // Site 0 is where a process stands before it has done anything.
         lowering.site(Span::default(), INTEGER, None);
         lowering
+    }
+
+    /// Lowers every function that has been asked for.
+    fn finish_functions(&mut self) -> Result<(), Box<Diagnostic>> {
+        let (mut lowered, mut copied) = (vec![false; self.hir.routines.len()], 0);
+        while let Some((id, version)) = self.pending.pop() {
+            let function = builder::Builder::new(self, id, &version).routine(&version);
+            if std::mem::replace(&mut lowered[version.routine], true) {
+                copied += function.instructions().count() + function.blocks.len();
+            }
+            if copied > COPIED_INSTRUCTIONS {
+                let routine = &self.hir.routines[version.routine];
+                let message =
+                    format!("`{}` is called with too many different combinations of `var` arguments", routine.name);
+                return Err(Diagnostic::error("limit", routine.span, message).into());
+            }
+            self.out.functions[id] = function;
+        }
+        Ok(())
+    }
+
+    /// The write of an `i_receive` is the step of no process, so the runtime needs code to check the invariants with.
+    fn add_transfer_check(&mut self) {
+        let id = self.out.functions.len();
+        self.out.functions.push(ir::Function::default());
+        self.out.functions[id] = builder::Builder::new(self, id, &Version::default()).transfer_check();
+        let kind = ProcessKind { name: "transfer".into(), indices: Vec::new(), argument: None, argument_words: 0 };
+        self.out.manifest.transfer_check = Some(self.kind(id, kind, None) as u32);
     }
 
     fn function(&mut self, version: Version) -> FunctionId {

@@ -8,7 +8,9 @@ use cobegin_runtime::types::INTEGER;
 
 use super::builder::Builder;
 use crate::hir::{self, Expr, ExprKind, Selector, Statement, StatementKind};
-use crate::ir::{Access, Action, Base, BlockId, Exit, Instruction, Manner, Operand, Operator, Place, RootId};
+use crate::ir::{
+    Access, Action, Base, BlockId, Exit, Function, Instruction, Manner, Operand, Operator, Place, RootId, Slot,
+};
 
 /// A fault has room for this many values.
 const SHOWN_VALUES: usize = 3;
@@ -166,6 +168,14 @@ impl Builder<'_, '_> {
                 this.in_manner(Manner::Watching, |this| this.call(invariants, None, &[], None, this.routine.span));
             });
         }
+    }
+
+    /// The code of a process that does nothing but check the invariants, with no step before.
+    pub fn transfer_check(mut self) -> Function {
+        self.function.is_entry = true;
+        self.function.slots.push(Slot { bytes: 0, root: None });
+        self.region(self.function.site, Manner::Watching, None, Self::check_invariants);
+        self.function
     }
 
     /// Before the first process starts, nobody else is there to make this a step.

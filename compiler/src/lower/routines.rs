@@ -2,13 +2,13 @@
 
 use cobegin_runtime::Word;
 use cobegin_runtime::routines::Routine;
-use cobegin_runtime::types::{REAL, aligned};
+use cobegin_runtime::types::{REAL, Type, aligned};
 
 use super::Version;
 use super::builder::{Builder, Location};
 use super::values::Target;
 use crate::hir::{self, Home, MAIN, RoutineId, RoutineKind, VariableId};
-use crate::ir::{Base, Exit, Function, Instruction, Operand, Operator, Place, Register, RootId, Slot};
+use crate::ir::{Base, Exit, Extent, Function, Instruction, Operand, Operator, Place, Register, RootId, Slot};
 
 /// How one thing reaches a function, in the order of [`passed`].
 #[derive(Clone, Copy)]
@@ -41,6 +41,7 @@ impl Builder<'_, '_> {
         self.function.is_entry = self.routine.kind != RoutineKind::Procedure || version.label.is_some();
         self.bind_parameters(version);
         self.bind_locals(version);
+        self.list_variables();
         if self.routine.forks_at_label {
             // An address tells this activation's processes from those of a caller. No other group is negative.
             let root = self.new_root();
@@ -68,7 +69,9 @@ impl Builder<'_, '_> {
         }
         if is_main {
             self.after_main();
+            self.begin_checking_invariants(self.routine.span);
         }
+        self.discard_channels(version);
         let result = self
             .routine
             .result
@@ -149,6 +152,29 @@ impl Builder<'_, '_> {
                 }
             }
             self.set_defaults(target);
+        }
+    }
+
+    fn list_variables(&mut self) {
+        let mut variables = Vec::from_iter(self.bindings.keys().copied());
+        variables.sort_unstable();
+        variables.extend(self.routine.monitor.iter().flat_map(|&monitor| &self.all.fields[monitor]));
+        for variable in variables {
+            let whole = self.whole(variable);
+            if let Location::Memory(place) = whole.location {
+                self.function.variables.push(Extent { place, bytes: self.types.size(whole.ty) });
+            }
+        }
+    }
+
+    /// A channel is known by its address, which a later call may use again.
+    fn discard_channels(&mut self, version: &Version) {
+        for &local in self.routine.locals.iter().filter(|_| version.label.is_none()) {
+            let whole = self.whole(local);
+            if self.types.contains(whole.ty, &|ty| matches!(ty, Type::Channel { .. })) {
+                let arguments = [self.address(whole.place()), self.types.size(whole.ty).into()];
+                self.simple(Routine::Discard, self.routine.span, &arguments);
+            }
         }
     }
 

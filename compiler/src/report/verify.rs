@@ -129,9 +129,18 @@ impl Verification {
             .extend(output_limit.map(|limit| format!("The list of outputs is incomplete, because {}.", reason(limit))));
         if !dropped.is_empty() {
             let names = list(&Vec::from_iter(dropped.iter().map(|name| format!("`{name}`"))));
-            remarks.push(format!(
-                "The values of {names} decide nothing, so they were left out, and their overflow was not checked."
-            ));
+            remarks.push(format!("The values of {names} decide nothing, so they were left out."));
+            remarks.push(match self.verdicts.grows_fast {
+                true => "They may grow fast enough to overflow.".into(),
+                false => "Each step adds a bounded amount, so it is assumed that they never overflow at 2^63.".into(),
+            });
+        }
+        for property in self.verdicts.open().filter(|_| findings.limit.is_none()) {
+            let cause = match dropped.is_empty() {
+                true => "its loops have too many different turns to tell which are spins",
+                false => "it depends on the values that were left out",
+            };
+            remarks.push(format!("\"{}\" is unknown, because {cause}.", title(property)));
         }
         remarks
     }
@@ -152,7 +161,7 @@ impl Verification {
             (count > LISTED as u64).then(|| format!("and {} more, which --json lists", grouped(count - LISTED as u64))),
         );
         lines.extend((!shared.is_empty()).then(|| format!("and in all of these: {shared}")));
-        let heading = match (count, self.verdicts.is_complete()) {
+        let heading = match (count, findings.limit.or(self.verdicts.output_limit).is_none()) {
             (0, true) => "The program never finishes.".into(),
             (0, false) => "No way to finish was found so far.".into(),
             (1, true) if lines == ["finishes"] => return ("The program can finish.".into(), Vec::new()),

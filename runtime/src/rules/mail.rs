@@ -191,6 +191,14 @@ fn post(world: &mut impl World, me: Pid, receiver: Receiver) -> Result<(), Fault
     transfer::matched(world, me, message, receiver, want)
 }
 
+/// Drops what is still queued for the channels of a routine that is about to return, and the receives on them.
+pub fn discard(world: &mut impl World, start: Address, size: Word) {
+    let is_gone = |peer: Word| peer < 0 && (start..start + size).contains(&!peer);
+    let mail = world.mail_mut();
+    mail.queues.retain(|&(to, _), _| !is_gone(to));
+    mail.receivers.retain(|receiver| !receiver.wants.iter().all(|want| is_gone(want.low)));
+}
+
 /// Dates one end of a transfer, and makes all that its process did so far precede the transfer.
 fn stamp(world: &mut impl World, me: Pid) -> Word {
     world.changed();

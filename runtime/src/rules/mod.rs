@@ -10,6 +10,7 @@ pub mod queue;
 pub mod section;
 pub mod semaphore;
 pub mod transfer;
+pub(crate) mod turn;
 
 use crate::Word;
 use crate::manifest::{Manifest, SiteId};
@@ -32,6 +33,12 @@ pub trait World: Sized {
     fn resume(&mut self, pid: Pid);
     /// Records that something changed which another process could be waiting for.
     fn changed(&mut self);
+    /// Records that the process has taken a unit of a semaphore, or given one, which a later operation may undo.
+    fn counted(&mut self, _semaphore: Address, _units: Word) {
+        self.changed();
+    }
+    /// Records that the transfer of an `i_receive` has written its variable.
+    fn filled(&mut self) {}
     /// A free choice in `0..=last`.
     fn choose(&mut self, last: u64) -> u64;
 
@@ -121,6 +128,8 @@ pub enum State {
     HeldBack,
     Receive,
     Transfer,
+    /// In a spin that takes no step, which nothing can therefore end.
+    Spinning,
 }
 
 impl State {

@@ -18,7 +18,7 @@ pub fn try_wait(world: &mut impl World, me: Pid, semaphore: Address) -> bool {
     let value = world.memory().get(semaphore);
     if value > 0 {
         world.memory().set(semaphore, value - 1);
-        world.changed();
+        world.counted(semaphore, -1);
         world.note(|| Event::Acquire { pid: me, link: Link::Object(semaphore) });
     }
     value > 0
@@ -28,19 +28,19 @@ pub fn wait(world: &mut impl World, me: Pid, semaphore: Address) {
     if !try_wait(world, me, semaphore) {
         waiters(semaphore).push(world, me);
         world.block(me, State::Semaphore, semaphore);
-        world.changed();
+        world.counted(semaphore, -1);
     }
 }
 
 pub fn signal(world: &mut impl World, me: Pid, site: SiteId, semaphore: Address, binary: bool) -> Result<(), Fault> {
-    world.changed();
+    let value = world.memory().get(semaphore);
+    world.counted(semaphore, Word::from(!binary || value == 0));
     world.note(|| Event::Release { pid: me, link: Link::Object(semaphore) });
     if let Some(first) = waiters(semaphore).pop(world) {
         world.note(|| Event::Acquire { pid: first, link: Link::Object(semaphore) });
         world.wake(first);
         return Ok(());
     }
-    let value = world.memory().get(semaphore);
     let next = value.checked_add(1).ok_or_else(|| Fault::new(FaultKind::Overflow, site, &[value, 1, '+' as Word]))?;
     world.memory().set(semaphore, if binary { 1 } else { next });
     Ok(())

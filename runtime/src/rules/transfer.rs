@@ -76,6 +76,7 @@ fn deliver(world: &mut impl World, transfer: Transfer) -> Result<(), Fault> {
         memory.write(variable, types.size(want.ty), &message.words);
         if receiver.waiter.is_none() {
             touch(world, courier, receiver.site, variable, true);
+            world.filled();
         }
     }
     if let Some(table) = receiver.table {

@@ -78,6 +78,12 @@ impl Buffer {
         self.start.wrapping_add(self.global_words + (pid as usize - 1) * self.stride_words + offset as usize / 8)
     }
 
+    /// Those of all that is in use in a slot.
+    pub fn addresses(&self, pid: Pid) -> std::ops::Range<Word> {
+        let start = self.pointer(pid, 0) as Word - self.base();
+        start..start + Word::from(self.slot(pid).top)
+    }
+
     pub fn slot(&self, pid: Pid) -> &Slot {
         // SAFETY: `pointer` checks the id, and a slot holds only zeros or what was written as a `Slot`.
         unsafe { &*self.pointer(pid, 0).cast() }

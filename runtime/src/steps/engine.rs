@@ -1,7 +1,8 @@
 //! The machine as the rules and the runtime routines see it.
 
+use super::deeds::{Deed, Loop};
 use super::flags;
-use super::machine::{Machine, Moved};
+use super::machine::{Machine, Moved, Tentative};
 use crate::failure::{Fault, FaultKind};
 use crate::input::Request;
 use crate::manifest::{Manifest, SiteId};
@@ -56,6 +57,18 @@ impl World for Machine {
 
     fn changed(&mut self) {
         self.context.flags |= flags::CHANGED;
+        if self.context.looking != 0 {
+            self.did(Deed::Acted);
+        }
+    }
+
+    fn counted(&mut self, semaphore: Address, units: Word) {
+        self.context.flags |= flags::CHANGED;
+        if self.context.looking != 0 {
+            // The wait on a weak semaphore is an `await`, which sees its value as it would a variable's.
+            let is_weak = self.context.atomic != 0;
+            self.did(if is_weak { Deed::Wrote(semaphore, units) } else { Deed::Counted(semaphore, units) });
+        }
     }
 
     fn choose(&mut self, last: u64) -> u64 {
@@ -153,8 +166,44 @@ impl Engine for Machine {
     }
 
     fn retry(&mut self, _site: SiteId, object: Address) {
+        if let Some(Tentative { copies, printed }) = self.tentative.take() {
+            copies.put_back(self.memory());
+            self.output.iter_mut().for_each(|output| output.truncate(printed));
+        }
         self.refused_on = object.max(0);
         self.halt(Moved::Refused);
+    }
+
+    fn keep(&mut self, start: Address, size: Word) {
+        let (memory, printed) = (self.memory(), self.output.as_ref().map_or(0, String::len));
+        self.tentative.get_or_insert(Tentative { copies: Default::default(), printed }).copies.add(memory, start, size);
+    }
+
+    fn show(&mut self, word: Word) {
+        self.deeds.shown.push(word);
+    }
+
+    fn show_memory(&mut self, start: Address, size: Word) {
+        let memory = self.memory();
+        self.deeds.shown.extend(memory.read(start, size));
+    }
+
+    fn turned(&mut self, site: SiteId, activation: Word, is_alone: bool) {
+        self.end_turn(Loop { site, activation }, is_alone);
+    }
+
+    fn look_away(&mut self, site: SiteId, activation: Word) {
+        self.did(Deed::Left(Loop { site, activation }));
+    }
+
+    fn wrote(&mut self, address: Address, difference: Word) {
+        if difference != 0 {
+            self.did(Deed::Wrote(address, difference));
+        }
+    }
+
+    fn advance(&mut self) {
+        self.changed();
     }
 
     fn refuel(&mut self) {

@@ -3,10 +3,13 @@
 use std::collections::VecDeque;
 
 use super::buffer::{Buffer, SLOT_BYTES, Slot};
+use super::deeds::Deeds;
 use super::{Action, Executable, FRAME_HEADER_BYTES, Point, Reply, flags, workers};
 use crate::Word;
 use crate::failure::{Failure, Fault, FaultKind};
 use crate::input::Input;
+use crate::manifest::SiteId;
+use crate::memory::Copies;
 use crate::random::Random;
 use crate::routines::{Context, Routine};
 use crate::rules::mail::Mail;
@@ -39,8 +42,28 @@ pub struct Machine {
     /// Whether any process changed anything during the last step.
     pub(super) changed: bool,
     pub(super) someone_ended: bool,
+    /// The processes that the last step started.
+    pub(super) started: Vec<Started>,
+    pub(super) deeds: Deeds,
+    /// The loop in which the running process has turned out to spin with no step.
+    pub(super) spinning_at: Option<SiteId>,
+    /// What to go back to if the `await` in hand is refused.
+    pub(super) tentative: Option<Tentative>,
     /// No slot below this is free.
     first_free: Pid,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Started {
+    pub pid: Pid,
+    /// Whether its id may have been another's at the start of the step.
+    pub is_successor: bool,
+}
+
+pub(super) struct Tentative {
+    pub copies: Copies,
+    /// The length of the output.
+    pub printed: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,6 +123,10 @@ impl Machine {
             refused_on: 0,
             changed: false,
             someone_ended: false,
+            started: Vec::new(),
+            deeds: Deeds::default(),
+            spinning_at: None,
+            tentative: None,
             first_free: 1,
         })
     }
@@ -125,8 +152,10 @@ impl Machine {
             State::Courier => {
                 (self.me, self.changed) = (pid, true);
                 self.stop = transfer::carry(self, pid).err().map(|fault| Moved::Failed(pid, fault));
-                if self.stop.is_none() {
-                    self.release(pid);
+                match self.executable.manifest.transfer_check {
+                    _ if self.stop.is_some() => {}
+                    Some(kind) => self.check_transfer(pid, kind),
+                    None => self.release(pid),
                 }
                 flags::CHANGED
             }
@@ -135,12 +164,23 @@ impl Machine {
         self.settle(raised)
     }
 
+    /// The courier checks the invariants, before anyone whom it has woken goes on, and ends.
+    fn check_transfer(&mut self, courier: Pid, kind: u32) {
+        let task = self.task_mut(courier);
+        (task.state, task.kind) = (State::Ready, kind);
+        self.push_first_frame(courier, kind as usize);
+        self.woken.pop_back();
+        self.resume_process(courier, true);
+    }
+
     fn begin(&mut self) {
         (self.stop, self.changed, self.someone_ended, self.me) = (None, false, false, 0);
         self.context.stack_limit = workers::stack_limit();
         self.choices.taken.clear();
         self.events.clear();
         self.woken.clear();
+        self.started.clear();
+        self.tentative = None;
     }
 
     fn settle(&mut self, raised: Word) -> Moved {
@@ -167,6 +207,7 @@ impl Machine {
             _ => {}
         }
         (self.me, self.stepping) = (pid, stepping);
+        self.start_looking();
         (self.context.flags, self.context.stopped, self.context.atomic, self.context.last_turn) = (raised, 0, 0, -1);
         while frame != 0 {
             let (point, pointer) = (point_of(&self.buffer, frame), self.buffer.pointer(pid, frame));
@@ -201,12 +242,16 @@ impl Machine {
         let (point, raised) = (point_of(&self.buffer, frame), self.context.flags);
         self.changed |= raised & flags::CHANGED != 0;
         // What a process changes on being woken is reported with its own next step.
-        let kept = flags::LAPPING | flags::EXITING | if stepping && self.stop.is_none() { 0 } else { flags::CHANGED };
+        let kept = flags::LAPPING
+            | flags::EXITING
+            | flags::AWAY
+            | if stepping && self.stop.is_none() { 0 } else { flags::CHANGED };
         let slot = self.buffer.slot_mut(pid);
         (slot.frame, slot.top, slot.task.site) = (frame, frame + point.frame_bytes as u32, point.site);
         if self.stop != Some(Moved::Refused) {
             slot.flags = raised & kept;
         }
+        slot.task.site = self.spinning_at.take().unwrap_or(slot.task.site);
         if let Some(fault) = self.pending.take() {
             (slot.task.state, slot.task.site) = (State::Failing, fault.site);
             self.buffer.push_fault(pid, fault);
@@ -219,8 +264,9 @@ impl Machine {
         let pid = (self.first_free..=self.buffer.capacity)
             .find(|&pid| pid > self.last_pid || self.task(pid).state == State::Free)?;
         (self.first_free, self.last_pid) = (pid + 1, self.last_pid.max(pid));
-        // A process that takes over a slot at once must not be mistaken for its last owner, still waiting.
+        // To the sampler, a process that takes over a slot at once must not look like its last owner, still waiting.
         let flags = if self.someone_ended { flags::CHANGED } else { 0 };
+        self.started.push(Started { pid, is_successor: self.someone_ended });
         *self.buffer.slot_mut(pid) = Slot { flags, top: SLOT_BYTES as u32, ..Slot::default() };
         Some(pid)
     }
@@ -273,16 +319,6 @@ impl Machine {
 
     pub(super) fn action(&self, pid: Pid) -> Action {
         self.point(pid).map_or(Action::None, |point| point.action)
-    }
-
-    pub(super) fn is_trying(&self, pid: Pid) -> bool {
-        let slot = self.buffer.slot(pid);
-        self.executable.has_sections
-            && !matches!(slot.task.state, State::Free | State::Courier)
-            && slot.task.section == 0
-            && slot.flags & flags::EXITING == 0
-            && self.action(pid) != Action::Runtime(Routine::Remainder)
-            && self.buffer.frames(pid).any(|(point, _)| self.executable.points[point].reaches_section)
     }
 
     /// Explains a state in which nothing can change any more. The machine cannot go on afterwards.

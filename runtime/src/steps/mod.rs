@@ -3,6 +3,7 @@
 //! [`Machine`] takes steps. [`sample`], [`trace`], [`verify`] and [`precedence`] only choose who moves.
 
 mod buffer;
+mod deeds;
 mod engine;
 mod machine;
 mod narrate;
@@ -11,11 +12,14 @@ pub mod sample;
 pub mod schedule;
 mod stuck;
 pub mod trace;
+mod trying;
 pub mod verify;
 pub mod view;
 mod workers;
 
+pub use deeds::UNWATCHED_FUEL;
 pub use machine::Machine;
+pub use trying::{Foresight, Outlook};
 pub use workers::available as available_workers;
 
 use crate::Word;
@@ -54,6 +58,10 @@ pub struct Executable {
     pub may_loop: bool,
     pub plainly_endless: bool,
     pub has_sections: bool,
+    /// For each point, the loops around it that may be spins.
+    pub suspects: Vec<Vec<SiteId>>,
+    /// Given if there are sections.
+    pub foresight: Option<Foresight>,
 }
 
 pub struct Entry {
@@ -108,6 +116,8 @@ pub mod flags {
     pub const ROUND: Word = 8;
     /// It has left its critical section, and not yet its remainder section.
     pub const EXITING: Word = 16;
+    /// What it was started with keeps it from every critical section. Only the search sets this.
+    pub(crate) const AWAY: Word = 32;
 }
 
 /// The last argument of `Observe`.

@@ -127,6 +127,9 @@ impl Recorder {
             }
         }
         let is_deadlock = matches!(moved, Moved::Done(_)) && stuck::is_deadlock(&self.machine, &mut self.scratch);
+        if is_deadlock && cycle_from.is_none() {
+            self.sink();
+        }
         if cycle_from.is_some() || is_deadlock {
             self.stand_still(cycle_from.map(|start| &moves[start..]));
         }
@@ -143,6 +146,19 @@ impl Recorder {
         let unfailed = if machine.last_pid == 0 { Status::Finished } else { Status::Cut };
         trace.status = trace.failure.as_ref().map_or(unfailed, |failure| failure.status);
         Ok(trace)
+    }
+
+    /// A deadlock is certain some steps before everyone has blocked. These are the rest of them.
+    fn sink(&mut self) {
+        self.machine.choices.script.clear();
+        for pid in stuck::sinking(&self.machine, &mut self.scratch) {
+            for _ in 0..KEPT_STEPS {
+                if !self.machine.can_move(pid) || self.machine.action(pid) == Action::Await {
+                    break;
+                }
+                self.step(pid, true);
+            }
+        }
     }
 
     fn step(&mut self, pid: Pid, kept: bool) -> Moved {

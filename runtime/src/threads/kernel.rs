@@ -7,9 +7,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Options;
 use super::pool::Worker;
 use super::process::Launch;
-use super::spinning::Census;
-use crate::manifest::Manifest;
-use crate::memory::Memory;
+use super::spinning::{Census, Running};
+use crate::manifest::{Manifest, SiteId};
+use crate::memory::{Address, Memory};
 use crate::random::Random;
 use crate::rules::mail::Mail;
 use crate::rules::{Pid, State, Task, World};
@@ -24,7 +24,10 @@ pub struct Kernel {
     free: Vec<Pid>,
     mail: Mail,
     random: Random,
-    pub census: Arc<Census>,
+    running: Arc<Running>,
+    pub census: Census,
+    /// What the rule in hand has done.
+    pub effects: Effects,
     /// Those at an `await`, who all look again after any change.
     pub awaiting: Vec<Pid>,
     /// Those to notify once the lock is released.
@@ -33,6 +36,16 @@ pub struct Kernel {
     pub ready: VecDeque<Pid>,
     /// The processes started so far.
     pub started: u64,
+}
+
+#[derive(Default)]
+pub struct Effects {
+    /// Something that no spin does.
+    pub acted: bool,
+    /// A semaphore, and the units that it gained.
+    pub counted: Option<(Address, Word)>,
+    /// The write of an `i_receive`.
+    pub filled: bool,
 }
 
 /// Where a process runs.
@@ -46,7 +59,7 @@ pub enum Seat {
 }
 
 impl Kernel {
-    pub fn new(manifest: &'static Manifest, globals: Word, options: &Options, census: Arc<Census>) -> Self {
+    pub fn new(manifest: &'static Manifest, globals: Word, options: &Options, running: Arc<Running>) -> Self {
         Kernel {
             manifest,
             // SAFETY: compiled code passes pointers to live variables, and the run owns the globals.
@@ -56,7 +69,9 @@ impl Kernel {
             free: Vec::new(),
             mail: Mail::default(),
             random: Random::new(options.seed, u64::MAX),
-            census,
+            running,
+            census: Census::default(),
+            effects: Effects::default(),
             awaiting: Vec::new(),
             woken: Vec::new(),
             ready: VecDeque::new(),
@@ -85,6 +100,7 @@ impl Kernel {
     pub fn free(&mut self, pid: Pid) {
         self.seats[pid as usize] = Seat::Empty;
         self.free.push(pid);
+        self.census.new_epoch();
     }
 
     pub fn wake_everyone(&mut self) {
@@ -105,9 +121,31 @@ impl Kernel {
 
     /// Counts a process as able to run, or no longer.
     pub fn count_running(&mut self, change: isize) {
-        let running = self.census.running.load(Relaxed);
-        self.census.running.store(running.wrapping_add_signed(change), Relaxed);
-        self.census.new_epoch();
+        self.running.store(self.running.load(Relaxed).wrapping_add_signed(change), Relaxed);
+    }
+
+    /// Lets all who are at an `await` look again.
+    pub fn wake_awaiting(&mut self) {
+        while let Some(pid) = self.awaiting.pop() {
+            debug_assert_eq!(self.task(pid).state, State::Await);
+            self.wake(pid);
+        }
+    }
+
+    /// Records a whole turn within this epoch that changed nothing, and says whether that proves a deadlock.
+    pub fn is_stuck_after(&mut self, pid: Pid, site: SiteId, flickers: bool) -> bool {
+        let living = self.tasks.iter().zip(0..).filter(|(task, _)| task.state != State::Free);
+        let living = living.map(|(task, pid)| (pid, task.state != State::Ready));
+        if !self.census.turn(pid, site, flickers, self.running.load(Relaxed), living) {
+            return false;
+        }
+        // Those who happen to be queued in the middle of a turn are described by their loops too.
+        for (task, pid) in self.tasks.iter_mut().zip(0..) {
+            if let Some(site) = self.census.spin_of(pid) {
+                (task.state, task.site) = (State::Spinning, site);
+            }
+        }
+        true
     }
 }
 
@@ -149,13 +187,25 @@ impl World for Kernel {
     }
 
     fn changed(&mut self) {
-        while let Some(pid) = self.awaiting.pop() {
-            debug_assert_eq!(self.task(pid).state, State::Await);
+        self.effects.acted = true;
+        self.wake_awaiting();
+    }
+
+    fn counted(&mut self, semaphore: Address, units: Word) {
+        self.effects.counted = Some((semaphore, units));
+        let tasks = &self.tasks;
+        let is_waiter = |pid: &mut Pid| units > 0 && tasks[*pid as usize].object == semaphore;
+        for pid in Vec::from_iter(self.awaiting.extract_if(.., is_waiter)) {
             self.wake(pid);
         }
     }
 
+    fn filled(&mut self) {
+        self.effects.filled = true;
+    }
+
     fn choose(&mut self, last: u64) -> u64 {
+        self.effects.acted = true;
         self.random.up_to(last)
     }
 
@@ -164,6 +214,7 @@ impl World for Kernel {
         task.object = object;
         if std::mem::replace(&mut task.state, state) == State::Ready {
             self.count_running(-1);
+            self.census.blocked(pid);
         }
     }
 }

@@ -161,7 +161,7 @@ struct Run {
     globals: Box<[AtomicI64]>,
     kernel: parking::Lock<kernel::Kernel>,
     console: console::Console,
-    census: Arc<spinning::Census>,
+    running: Arc<spinning::Running>,
     /// Set once there is an ending, to make every process stop.
     over: AtomicBool,
     steps: AtomicU64,
@@ -185,8 +185,8 @@ struct Progress {
 impl Run {
     fn new(executable: Executable, pool: Arc<pool::Pool>, options: Options) -> Arc<Self> {
         let globals: Box<[AtomicI64]> = (0..executable.manifest.global_bytes / 8).map(|_| AtomicI64::new(0)).collect();
-        let census = Arc::new(spinning::Census::default());
-        let kernel = kernel::Kernel::new(executable.manifest, globals.as_ptr() as Word, &options, census.clone());
+        let running = Arc::new(spinning::Running::default());
+        let kernel = kernel::Kernel::new(executable.manifest, globals.as_ptr() as Word, &options, running.clone());
         let progress = Progress {
             ending: None,
             processes: 0,
@@ -202,7 +202,7 @@ impl Run {
             pool,
             globals,
             kernel: parking::Lock::new(kernel),
-            census,
+            running,
             over: AtomicBool::new(false),
             steps: AtomicU64::new(0),
             fuel: AtomicU64::new(0),

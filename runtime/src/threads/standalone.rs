@@ -49,6 +49,7 @@ pub const START_SYMBOL: &str = "cobegin_start";
 /// The pointers are to a manifest of `length` bytes and to one entry for each of its processes, both static.
 #[unsafe(export_name = "cobegin_start")]
 unsafe extern "C" fn start(manifest: *const u8, length: usize, entries: *const Entry, yields: usize) -> i32 {
+    crate::internal::report_panics(|_| ());
     // SAFETY: the caller's promise.
     let executable = unsafe {
         let manifest = Box::leak(Box::new(Manifest::take(&mut std::slice::from_raw_parts(manifest, length))));

@@ -48,7 +48,7 @@ impl Yields {
         }
         let until = step + 1 + self.random.up_to(self.patience - 1);
         for _ in 0..2 + self.random.up_to(24) {
-            if run.steps.load(Relaxed) >= until || run.census.running.load(Relaxed) < 2 {
+            if run.steps.load(Relaxed) >= until || run.running.load(Relaxed) < 2 {
                 break;
             }
             courtesy::offer_core();

@@ -34,6 +34,7 @@ impl Profile {
     pub fn of(executable: &'static Executable, input: &Input, seed: u64) -> Profile {
         let (blank, mut profile) = (Profile::default(), Profile::default());
         let mut runner = Runner::new(executable, input, &blank, !seed);
+        runner.sees_all_spins = false;
         let limits = if executable.plainly_endless { Limits { steps: ENDLESS_LENGTH, ..LIMITS } } else { LIMITS };
         let (mut most, mut was_cut) = (std::collections::BTreeMap::<(Pid, usize), u32>::new(), false);
         for run in 0..RUNS {

@@ -16,6 +16,8 @@ use crate::value;
 
 /// Races are looked for in this many first steps of a run.
 const WATCHED_STEPS: u64 = 100_000;
+/// Spins that change values within a turn are looked for after this many steps, and again whenever those have doubled.
+const FIRST_INQUEST: u64 = 256;
 
 /// Is told of each step: the process, the point it was at, and its choices.
 pub type Listener<'l> = &'l mut dyn FnMut(Pid, Option<usize>, &Choices);
@@ -25,6 +27,9 @@ pub struct Runner<'p> {
     pub seed: u64,
     /// How the last run ended.
     pub key: Key,
+    /// Whether it looks for spins that use scratch variables. The runs of a profile do not, since their lengths are
+    /// part of what a token means.
+    pub sees_all_spins: bool,
     scratch: Box<Machine>,
     profile: &'p Profile,
     policies: Policies,
@@ -45,6 +50,7 @@ impl<'p> Runner<'p> {
             machine,
             seed,
             key: Key::of(Status::Cut),
+            sees_all_spins: true,
             scratch,
             profile,
             policies,
@@ -89,6 +95,15 @@ impl<'p> Runner<'p> {
                 _ if self.machine.last_pid == 0 => break Status::Finished,
                 _ => self.marks.resize(self.marks.len().max(self.machine.last_pid as usize + 1), (0, 0)),
             }
+            let is_due = steps == limits.steps || steps >= FIRST_INQUEST && steps.is_power_of_two();
+            if is_due
+                && self.sees_all_spins
+                && moved != Moved::Refused
+                && only_spins(&self.machine, &mut self.scratch, steps)
+            {
+                break Status::Deadlock;
+            }
+
             self.candidates.clear();
             self.candidates.extend(
                 (1..=self.machine.last_pid)
@@ -97,7 +112,7 @@ impl<'p> Runner<'p> {
             if self.candidates.is_empty() || steps == limits.steps {
                 // A loop that only seems to wait is looked at less and less often.
                 let looks = steps >= next_look || steps == limits.steps || moved == Moved::Refused;
-                if looks && stuck::is_deadlock(&self.machine, &mut self.scratch) {
+                if looks && stuck::is_quiet(&self.machine, &mut self.scratch) {
                     break Status::Deadlock;
                 } else if steps == limits.steps {
                     break Status::Cut;
@@ -175,4 +190,10 @@ impl<'p> Runner<'p> {
             _ => {}
         }
     }
+}
+
+/// Takes a small part of the effort that the run has taken so far.
+fn only_spins(machine: &Machine, scratch: &mut Machine, steps: u64) -> bool {
+    let effort = (steps.max(FIRST_INQUEST) as usize / 4).min(stuck::EFFORT);
+    stuck::only_spins(machine, scratch, effort) == Some(true)
 }

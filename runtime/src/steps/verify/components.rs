@@ -1,6 +1,6 @@
 //! The strongly connected components of a part of the state graph (Pearce, 2016), without recursion.
 
-use super::graph::{Graph, Label};
+use super::graph::Graph;
 use super::store::StateId;
 
 const UNSEEN: u32 = 0;
@@ -25,7 +25,7 @@ impl Component<'_> {
 pub fn each_component(
     graph: &Graph,
     inside: impl Fn(StateId) -> bool,
-    followed: impl Fn(Label) -> bool,
+    followed: impl Fn(usize) -> bool,
     mut visit: impl FnMut(&Component),
 ) {
     let mut marks: Vec<u32> =
@@ -45,7 +45,7 @@ pub fn each_component(
             }
             let Some((state, number, rest)) = path.last_mut() else { break };
             let (state, number) = (*state as usize, *number);
-            for edge in rest.filter(|&edge| followed(graph.labels[edge as usize])) {
+            for edge in rest.filter(|&edge| followed(edge as usize)) {
                 let target = graph.targets[edge as usize];
                 match marks.get(target as usize) {
                     Some(&UNSEEN) => {

@@ -30,6 +30,16 @@ pub enum Successor<'s> {
     Unknown(Limit),
 }
 
+/// One way to go on from a state.
+pub struct Transition<'t> {
+    pub label: Label,
+    pub successor: Successor<'t>,
+    /// Empty unless they are recorded.
+    pub moves: &'t [Move],
+    /// The machine as it stands afterwards.
+    pub machine: &'t Machine,
+}
+
 pub struct Expander<'p> {
     pub machine: Box<Machine>,
     pub merged: bool,
@@ -66,7 +76,10 @@ impl<'p> Expander<'p> {
     }
 
     pub fn initial(&mut self) -> Option<&[u8]> {
-        matches!(self.machine.boot(self.fuel), Moved::Done(_)).then(|| self.pack())
+        matches!(self.machine.boot(self.fuel), Moved::Done(_)).then(|| {
+            self.pack();
+            &self.packed[..]
+        })
     }
 
     pub fn unpack(&mut self, mut bytes: &[u8]) {
@@ -105,7 +118,10 @@ impl<'p> Expander<'p> {
         }
     }
 
-    fn pack(&mut self) -> &[u8] {
+    fn pack(&mut self) {
+        if self.machine.executable.has_sections && !self.machine.started.is_empty() {
+            self.machine.mark_those_away();
+        }
         let (machine, out) = (&*self.machine, &mut self.packed);
         out.clear();
         machine.last_pid.put(out);
@@ -138,7 +154,6 @@ impl<'p> Expander<'p> {
             text.put(out);
             machine.mail.put(out);
         }
-        out
     }
 
     /// All that was printed on the way to the state that was unpacked.
@@ -153,7 +168,7 @@ impl<'p> Expander<'p> {
     }
 
     /// Visits the successors in a fixed order. The moves that lead to each are given only if `records`.
-    pub fn expand(&mut self, state: &[u8], records: bool, mut visit: impl FnMut(Label, Successor, &[Move])) {
+    pub fn expand(&mut self, state: &[u8], records: bool, mut visit: impl FnMut(Transition)) {
         self.unpack(state);
         let (mut moves, mut is_fresh) = (Vec::new(), true);
         for pid in 1..=self.slots.len() as Pid {
@@ -165,6 +180,7 @@ impl<'p> Expander<'p> {
                     self.reset();
                 }
                 let action = self.machine.action(pid);
+                self.machine.deeds.all.iter_mut().for_each(Vec::clear);
                 self.machine.context.fuel = self.fuel as Word;
                 let mut moved = self.machine.step(pid);
                 moves.clear();
@@ -174,18 +190,25 @@ impl<'p> Expander<'p> {
                     moved = self.merge(pid, raised, records.then_some(&mut moves));
                 }
                 let label = Label::new(pid, kind(action, moved));
-                match moved {
-                    Moved::Refused => {}
-                    Moved::Done(_) => visit(label, Successor::State(self.pack()), &moves),
-                    Moved::Failed(_, fault) => visit(label, Successor::Failed(fault.status()), &moves),
+                let successor = match moved {
+                    Moved::Refused => None,
+                    Moved::Done(_) => {
+                        self.pack();
+                        Some(Successor::State(&self.packed))
+                    }
+                    Moved::Failed(_, fault) => Some(Successor::Failed(fault.status())),
                     Moved::OutOfFuel => {
                         self.fuel = LATER_FUEL;
-                        visit(label, Successor::Unknown(Limit::Fuel), &moves);
+                        Some(Successor::Unknown(Limit::Fuel))
                     }
+                };
+                if let Some(successor) = successor {
+                    visit(Transition { label, successor, moves: &moves, machine: &self.machine });
                 }
                 if has_more && tried == MOST_CHOICES {
                     self.machine.choices.script.clear();
-                    visit(label, Successor::Unknown(Limit::Choices), &moves);
+                    let successor = Successor::Unknown(Limit::Choices);
+                    visit(Transition { label, successor, moves: &moves, machine: &self.machine });
                 }
                 if !has_more || tried == MOST_CHOICES {
                     break;
@@ -213,7 +236,7 @@ impl<'p> Expander<'p> {
                 Action::Runtime(Routine::Sleep) => true,
                 _ => false,
             };
-            if !commutes || raised & flags::LOOPED != 0 || machine.is_trying(pid) {
+            if !commutes || raised & flags::LOOPED != 0 || machine.may_be_trying(pid) || !machine.started.is_empty() {
                 break;
             }
             self.merged = true;
@@ -247,6 +270,8 @@ fn standing_of(machine: &Machine, pid: Pid) -> u8 {
     bit(machine.is_trying(pid), standing::TRYING)
         | bit(could_starve, standing::COULD_STARVE)
         | bit(task.monitors > 0, standing::IN_MONITOR)
+        | bit(machine.suspects(pid).next().is_some(), standing::MAY_SPIN)
+        | bit(machine.action(pid) == Action::Runtime(Routine::Select), standing::SELECTS)
 }
 
 /// The parts of a packed state's processes.

@@ -51,6 +51,8 @@ pub struct Graph {
     pub ends: Vec<u32>,
     pub targets: Vec<StateId>,
     pub labels: Vec<Label>,
+    /// The edges on which an id passes from a process that ends to a new one, in order.
+    pub replaced: Vec<(usize, Pid)>,
 }
 
 impl Graph {
@@ -59,7 +61,7 @@ impl Graph {
     }
 
     pub fn memory(&self) -> u64 {
-        (4 * self.ends.len() + 6 * self.targets.len()) as u64
+        (4 * self.ends.len() + 6 * self.targets.len() + size_of_val(&self.replaced[..])) as u64
     }
 
     pub fn span(&self, state: StateId) -> std::ops::Range<usize> {
@@ -68,6 +70,11 @@ impl Graph {
 
     pub fn edges(&self, state: StateId) -> impl Iterator<Item = (StateId, Label)> {
         self.targets[self.span(state)].iter().copied().zip(self.labels[self.span(state)].iter().copied())
+    }
+
+    pub fn replaces(&self, edge: usize, pid: Pid) -> bool {
+        let rest = &self.replaced[self.replaced.partition_point(|&(earlier, _)| earlier < edge)..];
+        rest.iter().take_while(|it| it.0 == edge).any(|it| it.1 == pid)
     }
 
     /// The processes that fairness will not leave standing in this state, perhaps with repeats.

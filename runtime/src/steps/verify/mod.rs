@@ -2,21 +2,24 @@
 
 mod components;
 mod expand;
+mod fairness;
 mod graph;
 mod growth;
 mod liveness;
+mod overtaking;
 mod parts;
 mod search;
+mod spins;
 mod store;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::schedule::Schedule;
 use super::{Executable, workers};
 use crate::input::Input;
 use crate::tally::Key;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Property {
     Assertions,
     ErrorFreedom,
@@ -102,6 +105,10 @@ pub struct Findings {
     /// Whether a state comes back. Known only to a search that is `only_if_endless`.
     pub cyclic: bool,
     pub violations: BTreeMap<Property, Counterexample>,
+    /// Whether the process that starves does so in a spin.
+    pub starves_spinning: bool,
+    /// The properties that even a complete search has left open, because its spins were too many to follow.
+    pub undecided: BTreeSet<Property>,
     pub overtaking: Option<Overtaking>,
     /// In digits, or `infinite`.
     pub interleavings: Option<String>,

@@ -19,6 +19,10 @@ pub mod standing {
     /// Alive, and neither resting nor at a `coend` or a `join`.
     pub const COULD_STARVE: u8 = 2;
     pub const IN_MONITOR: u8 = 4;
+    /// In a loop that may be a spin.
+    pub const MAY_SPIN: u8 = 8;
+    /// At a `select`, whose choice, unlike a `random`, may always fall the same way.
+    pub const SELECTS: u8 = 16;
 }
 
 /// Shared by the workers, and only ever added to.

@@ -7,12 +7,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::expand::{Expander, Successor, parts_of};
+use super::expand::{Expander, Successor, Transition, parts_of};
 use super::graph::{Graph, Label, NOWHERE};
 use super::parts::Parts;
 use super::store::{StateId, Store, hash};
 use super::{Counterexample, Findings, Limit, Property, Settings};
 use crate::failure::Status;
+use crate::rules::Pid;
 use crate::steps::schedule::{Move, Schedule};
 use crate::steps::{Executable, workers};
 use crate::tally::Key;
@@ -48,6 +49,8 @@ struct Expanded {
     /// How many edges each state has.
     counts: Vec<u32>,
     edges: Vec<Edge>,
+    /// As in [`Graph::replaced`], by position among these edges.
+    replaced: Vec<(usize, Pid)>,
     bytes: Vec<u8>,
 }
 
@@ -122,6 +125,10 @@ impl<'s> Search<'s> {
     /// Gives the state after the last of the job.
     fn absorb(&mut self, first: usize, job: &Expanded) -> usize {
         self.store.reserve(job.edges.len());
+        if let Some(graph) = &mut self.graph {
+            let known = graph.targets.len();
+            graph.replaced.extend(job.replaced.iter().map(|&(edge, pid)| (known + edge, pid)));
+        }
         let mut position = 0;
         for (&count, state) in job.counts.iter().zip(first as StateId..) {
             for (number, edge) in job.edges[position..][..count as usize].iter().enumerate() {
@@ -174,7 +181,7 @@ impl<'s> Search<'s> {
     /// The moves of the first edge out of a state that `wanted` accepts, given its number and its target.
     fn moves_from(&mut self, state: StateId, wanted: impl Fn(&Store, usize, &Successor) -> bool) -> Vec<Move> {
         let (mut found, mut number) = (None, 0);
-        self.expanders[0].expand(self.store.state(state), true, |_, successor, moves| {
+        self.expanders[0].expand(self.store.state(state), true, |Transition { successor, moves, .. }| {
             if found.is_none() && wanted(&self.store, number, &successor) {
                 found = Some(moves.to_vec());
             }
@@ -230,7 +237,9 @@ fn expand(expander: &mut Expander, store: &Store, states: std::ops::Range<usize>
     };
     for state in states {
         let before = job.edges.len();
-        expander.expand(store.state(state as StateId), false, |label, successor, _| {
+        expander.expand(store.state(state as StateId), false, |Transition { label, successor, machine, .. }| {
+            let successors = machine.started.iter().filter(|started| started.is_successor);
+            job.replaced.extend(successors.map(|started| (job.edges.len(), started.pid)));
             let target = match successor {
                 Successor::State(bytes) => {
                     job.bytes.extend(bytes);

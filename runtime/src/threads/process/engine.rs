@@ -26,16 +26,28 @@ impl Engine for Process {
 
     fn apply(&mut self, site: SiteId, rule: impl FnOnce(&mut Kernel, Pid) -> Result<Word, Fault>) -> Word {
         let pid = self.pid;
-        let (result, blocked) = self.locking(|run, kernel, _| {
+        self.lock();
+        let (result, effects) = self.locking(|run, kernel| {
             kernel.task_mut(pid).site = site;
             let result = rule(kernel, pid).unwrap_or_else(|fault| {
                 let failure = Failure::of_fault(kernel, pid, &fault);
                 run.end(kernel, Ending::Failed(failure));
                 0
             });
-            detect_end(run, kernel);
-            (result, kernel.task(pid).state != State::Ready)
+            (result, std::mem::take(&mut kernel.effects))
         });
+        if effects.filled {
+            self.check_transfer();
+        }
+        let blocked = self.locking(|run, kernel| {
+            detect_end(run, kernel);
+            kernel.task(pid).state != State::Ready
+        });
+        self.unlock(false);
+
+        if self.context.looking != 0 {
+            self.watches.note(&effects);
+        }
         self.stop_if_over();
         if blocked {
             self.wait();
@@ -44,6 +56,7 @@ impl Engine for Process {
     }
 
     fn fail(&mut self, fault: Fault) {
+        self.commit();
         self.apply(fault.site, |_, _| Err(fault));
     }
 
@@ -51,8 +64,9 @@ impl Engine for Process {
         let words = self.run.executable.manifest.processes[birth.kind as usize].argument_words;
         let arguments = self.memory().read(arguments, 8 * Word::from(words)).collect();
         let me = self.pid;
+        self.advance();
         let room = Room::find(&self.run, false);
-        let job = self.locking(|run, kernel, _| {
+        let job = self.locking(|run, kernel| {
             let room = room?;
             // Once the run is over, the fault is ignored.
             let Some(child) = (!run.over.load(Relaxed)).then(|| kernel.allocate()).flatten() else {
@@ -60,6 +74,7 @@ impl Engine for Process {
                 return Err(FaultKind::TooManyProcesses);
             };
             family::start(kernel, me, child, birth);
+            kernel.effects = Default::default();
             Ok(seat(run, kernel, child, arguments, room))
         });
         match job {
@@ -80,8 +95,14 @@ impl Engine for Process {
             (0..).map(|word| memory.get(arguments + 8 * word)),
             &mut text,
         );
-        // The run's lock keeps the text out of another process's `< >`, and after a failure.
-        let written = self.locking(|run, _, _| if run.over.load(Relaxed) { Ok(()) } else { run.console.write(&text) });
+        self.advance();
+        let written = match &mut self.tentative {
+            Some(tentative) => {
+                tentative.output += &text;
+                Ok(())
+            }
+            None => self.write(&text),
+        };
         self.text = text;
         if let Err(ending) = written {
             self.end_run(ending);
@@ -95,8 +116,9 @@ impl Engine for Process {
     fn read(&mut self, site: SiteId, request: Request) -> Word {
         // The prompt must be out before the wait for an answer. A failed write is reported at the next one.
         let _ = self.run.console.flush();
+        self.advance();
         let read = |run: &Run| locked(&run.console.input).read(run.executable.manifest, site, request);
-        let result = if self.run.options.capture { self.locking(|run, _, _| read(run)) } else { read(&self.run) };
+        let result = if self.run.options.capture { self.locking(|run, _| read(run)) } else { read(&self.run) };
         result.unwrap_or_else(|fault| {
             self.fail(fault);
             0
@@ -108,6 +130,9 @@ impl Engine for Process {
     }
 
     fn retry(&mut self, site: SiteId, object: Address) {
+        if let Some(tentative) = self.tentative.take() {
+            tentative.copies.put_back(self.memory());
+        }
         // SAFETY: an `await` holds the lock, once.
         let kernel = unsafe { &mut *self.run.kernel.value() };
         if object != crate::routines::RETRY_AT_ONCE {
@@ -144,9 +169,13 @@ impl Engine for Process {
     }
 
     fn unlock(&mut self, wrote: bool) {
-        if wrote {
+        if self.depth == 1 && self.tentative.is_some() {
+            self.commit();
+        }
+        // In a turn that is watched, every store that changes anything is known.
+        if wrote && (self.context.looking == 0 || self.watches.has_written()) {
             // SAFETY: the lock is held.
-            unsafe { (*self.run.kernel.value()).changed() };
+            unsafe { (*self.run.kernel.value()).wake_awaiting() };
         }
         self.depth -= 1;
         if self.depth == 0 {
@@ -165,36 +194,52 @@ impl Engine for Process {
         }
     }
 
-    fn spin(&mut self, site: SiteId) {
+    fn spin(&mut self, _site: SiteId) {
         self.context.spins += 1;
-        let has_core = self.worker.is_some() && self.run.census.running.load(Relaxed) <= self.run.pool.cpus;
+        let has_core = self.worker.is_some() && self.run.running.load(Relaxed) <= self.run.pool.cpus;
         if self.context.spins < EAGER_SPINS && has_core && !self.run.options.yields {
             return std::hint::spin_loop();
-        }
-        if self.depth == 0 && (!self.spinner.counted || self.run.census.all_spin()) {
-            let pid = self.pid;
-            self.locking(|run, kernel, spinner| {
-                kernel.task_mut(pid).site = site;
-                if run.census.turn(spinner, site) {
-                    let failure = Failure::of_deadlock(kernel);
-                    run.end(kernel, Ending::Failed(failure));
-                }
-            });
         }
         self.give_way();
     }
 
-    fn stop_spinning(&mut self) {
-        self.context.spins = 0;
-        if self.spinner.counted {
-            self.locking(|run, _, spinner| run.census.stop(spinner));
-        }
+    fn keep(&mut self, start: Address, size: Word) {
+        let memory = self.memory();
+        self.tentative.get_or_insert_default().copies.add(memory, start, size);
+    }
+
+    fn show(&mut self, word: Word) {
+        self.watches.shown.push(word);
+    }
+
+    fn show_memory(&mut self, start: Address, size: Word) {
+        let memory = self.memory();
+        self.watches.shown.extend(memory.read(start, size));
+    }
+
+    fn look(&mut self, site: SiteId, left: Word, patience: Word) -> Word {
+        let next = self.judge_turn(site, left + 1).unwrap_or(patience);
+        self.context.looking = self.watches.are_open().into();
+        next
+    }
+
+    fn look_away(&mut self, _site: SiteId, ticket: Word) {
+        self.watches.close(ticket);
+        self.context.looking = self.watches.are_open().into();
+    }
+
+    fn wrote(&mut self, address: Address, difference: Word) {
+        self.watches.wrote(address, difference);
+    }
+
+    fn advance(&mut self) {
+        self.watches.spoil();
     }
 
     fn pause(&mut self, polling: bool) {
         self.pauses += 1;
         if self.worker.is_some() {
-            if self.run.census.running.load(Relaxed) > self.run.pool.cpus {
+            if self.run.running.load(Relaxed) > self.run.pool.cpus {
                 self.give_way();
             }
         } else if polling || self.pauses.is_multiple_of(SEQUENTIAL_PAUSES) {
@@ -203,7 +248,7 @@ impl Engine for Process {
     }
 
     fn subject(&mut self) -> Word {
-        let started = self.locking(|_, kernel, _| kernel.started);
+        let started = self.locking(|_, kernel| kernel.started);
         let mut progress = locked(&self.run.progress);
         (progress.clock, progress.started) = (Instant::now(), started);
         self.run.options.subject

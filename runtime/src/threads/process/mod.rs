@@ -1,6 +1,7 @@
 //! One process on threads: its life from start to end.
 
 mod engine;
+mod watch;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,12 +9,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::fiber::{self, Stack};
 use super::kernel::{Kernel, Seat};
 use super::pool::{Job, Worker};
-use super::spinning::Spinner;
 use super::yields::Yields;
 use super::{Ending, Run, courtesy, locked};
 use crate::Word;
 use crate::failure::{Failure, Fault, FaultKind};
-use crate::memory::Memory;
+use crate::memory::{Copies, Memory};
 use crate::random::Random;
 use crate::routines::{Context, Engine};
 use crate::rules::family;
@@ -43,8 +43,16 @@ pub struct Process {
     pauses: u32,
     random: Random,
     yields: Yields,
-    spinner: Spinner,
+    watches: watch::Watches,
+    /// While it is in a `< >` whose condition may have to be undone.
+    tentative: Option<Tentative>,
     text: String,
+}
+
+#[derive(Default)]
+struct Tentative {
+    copies: Copies,
+    output: String,
 }
 
 /// A process that a thread can take up.
@@ -111,7 +119,8 @@ fn seat(
         pauses: 0,
         random: Random::new(run.options.seed, kernel.started),
         yields: Yields::new(run.options.seed, kernel.started),
-        spinner: Spinner::default(),
+        watches: watch::Watches::default(),
+        tentative: None,
         text: String::new(),
     }));
     kernel.started += 1;
@@ -198,7 +207,7 @@ impl Launch {
 
 /// Ends the run if nobody can move.
 fn detect_end(run: &Run, kernel: &mut Kernel) {
-    if run.census.running.load(Relaxed) == 0 && !run.over.load(Relaxed) {
+    if run.running.load(Relaxed) == 0 && !run.over.load(Relaxed) {
         let ending = if kernel.living() == 0 { Ending::Finished } else { Ending::Failed(Failure::of_deadlock(kernel)) };
         run.end(kernel, ending);
     }
@@ -215,10 +224,10 @@ fn release(run: &Run) {
 
 impl Process {
     /// Runs `action` under the run's lock, which the process may already hold.
-    fn locking<T>(&mut self, action: impl FnOnce(&Arc<Run>, &mut Kernel, &mut Spinner) -> T) -> T {
+    fn locking<T>(&mut self, action: impl FnOnce(&Arc<Run>, &mut Kernel) -> T) -> T {
         self.lock();
         // SAFETY: the lock is held.
-        let result = action(&self.run, unsafe { &mut *self.run.kernel.value() }, &mut self.spinner);
+        let result = action(&self.run, unsafe { &mut *self.run.kernel.value() });
         self.unlock(false);
         result
     }
@@ -244,7 +253,7 @@ impl Process {
     }
 
     fn end_run(&mut self, ending: Ending) -> ! {
-        self.locking(|run, kernel, _| run.end(kernel, ending));
+        self.locking(|run, kernel| run.end(kernel, ending));
         self.abandon()
     }
 
@@ -253,13 +262,13 @@ impl Process {
         while !self.run.over.load(Relaxed) {
             match &self.worker {
                 Some(worker) => {
-                    let has_core = self.run.census.running.load(Relaxed) < self.run.pool.cpus;
+                    let has_core = self.run.running.load(Relaxed) < self.run.pool.cpus;
                     worker.parker.wait(if has_core { BLOCKED_SPINS } else { 0 }, courtesy::offers(BLOCKED_YIELDS));
                 }
                 None => self.suspend(),
             }
             let pid = self.pid;
-            if self.locking(|_, kernel, _| kernel.task(pid).state == State::Ready) {
+            if self.locking(|_, kernel| kernel.task(pid).state == State::Ready) {
                 return;
             }
         }
@@ -272,10 +281,34 @@ impl Process {
             courtesy::offer_core();
         } else if self.depth == 0 {
             let pid = self.pid;
-            self.locking(|_, kernel, _| kernel.ready.push_back(pid));
+            self.locking(|_, kernel| kernel.ready.push_back(pid));
             self.suspend();
         }
         self.stop_if_over();
+    }
+
+    fn write(&mut self, text: &str) -> Result<(), Ending> {
+        // The run's lock keeps the text out of another process's `< >`, and after a failure.
+        self.locking(|run, _| if run.over.load(Relaxed) { Ok(()) } else { run.console.write(text) })
+    }
+
+    /// Prints what a `< >` has held back, now that its condition has passed.
+    fn commit(&mut self) {
+        let output = self.tentative.take().map(|tentative| tentative.output).unwrap_or_default();
+        let written = if output.is_empty() { Ok(()) } else { self.write(&output) };
+        drop(output);
+        if let Err(ending) = written {
+            self.end_run(ending);
+        }
+    }
+
+    /// Checks the invariants after the write of an `i_receive`, under the lock that the write took place under.
+    fn check_transfer(&mut self) {
+        if let Some(kind) = self.run.executable.manifest.transfer_check {
+            let entry = self.run.executable.entries[kind as usize];
+            // SAFETY: the entry was compiled for this manifest, takes no arguments and never waits.
+            unsafe { entry(self, std::ptr::null_mut()) };
+        }
     }
 
     fn memory(&self) -> Memory {

@@ -1,10 +1,19 @@
-//! Tells apart the loops that compute, those that wait, and those that never end.
+//! Finds the loops, and tells apart those that compute, those that poll, and those that never end.
+//!
+//! These kinds only guide the schedulers. Whether a turn changes anything is decided as it runs, through [`spins`].
+
+mod marks;
+pub(crate) mod spins;
+mod waits;
 
 use std::collections::BTreeSet;
 
 use super::flow::{Liveness, predecessors};
 use super::traits::{Summary, Traits};
-use crate::ir::{BlockId, Exit, Function, Instruction, Manner, Operand, Program, Register, Turn};
+use super::writes;
+use crate::ir::{BlockId, Exit, Function, Instruction, Program, Register, Turn};
+pub use marks::{mark_changes, mark_spin_exits};
+pub use waits::awaited_variables;
 
 pub struct Loop {
     /// The block that ends in its `Turn`.
@@ -66,7 +75,11 @@ pub fn classify(program: &mut Program) {
             let counted = found.turn.counted;
             let endless = !counted && found.ways_out(function).is_empty();
             let keeps_registers = !counted && found.carried.is_empty();
-            let polling = keeps_registers && !traits.any(Traits::COMPUTES | Traits::ACTS);
+            let computes = || {
+                let stores = writes::lasting(program, &summary, id, &found.body);
+                stores.values().flatten().any(|store| store.value.register().is_some())
+            };
+            let polling = keeps_registers && !traits.any(Traits::ACTS) && !computes();
             let indivisible = function.indivisible || function.blocks[found.latch].region.is_some();
             let turn = Turn {
                 endless,
@@ -74,6 +87,7 @@ pub fn classify(program: &mut Program) {
                 polling,
                 idles: (endless || keeps_registers && !traits.any(Traits::STORES)) && !indivisible,
                 listening: traits.any(Traits::SHARED | Traits::POLLS | Traits::ACTS) && !indivisible,
+                steps: traits.any(Traits::VISIBLE) && !indivisible,
                 spin: polling && !endless && !traits.any(Traits::POLLS | Traits::UNBRACKETED),
                 ..found.turn
             };
@@ -82,80 +96,6 @@ pub fn classify(program: &mut Program) {
             instructions.push(Instruction::Turn(turn));
         }
     }
-}
-
-/// For threads: a process tells the runtime when it leaves a spin, and when a test-and-set or its like changes a value.
-pub fn mark_spin_exits(function: &mut Function) {
-    let before = function.new_register(false);
-    function.rewrite(|instruction, out| {
-        if let Instruction::Store { access, value: value @ Operand::Constant(_) } = instruction
-            && access.manner == Manner::Atomic
-        {
-            out.extend([Instruction::Load { to: before, access }, Instruction::Changed(before.into(), value)]);
-        }
-        out.push(instruction);
-    });
-    let spins = loops(function).into_iter().filter(|found| found.turn.spin);
-    for (from, to) in spins.flat_map(|found| found.ways_out(function)).collect::<BTreeSet<_>>() {
-        let between = function.new_block(function.blocks[to].region);
-        function.blocks[between].instructions.push(Instruction::EndSpin);
-        function.blocks[between].exit = Exit::Jump(to);
-        function.blocks[from]
-            .exit
-            .targets_mut()
-            .into_iter()
-            .filter(|target| **target == to)
-            .for_each(|target| *target = between);
-    }
-}
-
-/// For the step engine: a turn that changes a private variable for the next turn is no spin.
-pub fn mark_changes(function: &mut Function) {
-    let mut carried = vec![BTreeSet::<Register>::new(); function.blocks.len()];
-    for found in loops(function).into_iter().filter(|found| !found.turn.counted && !found.turn.endless) {
-        found.body.iter().for_each(|&block| carried[block].extend(&found.carried));
-    }
-    for (block, carried) in function.blocks.iter_mut().zip(carried) {
-        for instruction in std::mem::take(&mut block.instructions) {
-            if let Instruction::Copy { to, from } = instruction
-                && carried.contains(&to)
-            {
-                block.instructions.push(Instruction::Changed(to.into(), from));
-            }
-            block.instructions.push(instruction);
-        }
-    }
-}
-
-/// For each root, whether some loop busy-waits on it.
-pub fn awaited_variables(program: &Program) -> Vec<bool> {
-    let (mut awaited, mut visited) = (vec![false; program.roots.len()], vec![false; program.functions.len()]);
-    let mut pending: Vec<&Instruction> = Vec::new();
-    for function in &program.functions {
-        let waits = loops(function).into_iter().filter(|found| found.turn.polling && !found.turn.endless);
-        pending.extend(waits.flat_map(|found| found.body).flat_map(|block| &function.blocks[block].instructions));
-        // The condition of an `await` is all that lies between its start and its retry.
-        let (predecessors, mut seen) = (predecessors(function), BTreeSet::new());
-        let mut guards = Vec::from_iter(
-            (0..function.blocks.len()).filter(|&block| matches!(function.blocks[block].exit, Exit::Retry { .. })),
-        );
-        while let Some(block) = guards.pop() {
-            if function.blocks[block].region.is_some() && seen.insert(block) {
-                pending.extend(&function.blocks[block].instructions);
-                guards.extend(&predecessors[block]);
-            }
-        }
-    }
-    while let Some(instruction) = pending.pop() {
-        match instruction {
-            Instruction::Load { access, .. } => awaited[access.place.root] = true,
-            Instruction::Call { function, .. } if !std::mem::replace(&mut visited[*function], true) => {
-                pending.extend(program.functions[*function].instructions());
-            }
-            _ => {}
-        }
-    }
-    awaited
 }
 
 /// Whether some process runs a loop with no way out.

@@ -1,0 +1,25 @@
+//! What happens when cobegin itself goes wrong.
+
+use std::io::Write;
+
+/// The exit status, which is `EX_SOFTWARE` of BSD's `sysexits.h`.
+pub const STATUS: u8 = 70;
+
+/// Makes a panic on any thread end the process with an explanation. `also` is given the details first.
+pub fn report_panics(also: impl Fn(&str) + Send + Sync + 'static) {
+    std::panic::set_hook(Box::new(move |panic| {
+        let place = panic.location().map_or(String::new(), |at| format!(", at {}:{}", at.file(), at.line()));
+        let details = format!("{}{place}", panic.payload_as_str().unwrap_or("no message"));
+        also(&details);
+        // With standard error closed there is nobody left to tell.
+        let _ = std::io::stderr().write_all(message(&details).as_bytes());
+        std::process::exit(STATUS.into());
+    }));
+}
+
+pub fn message(details: &str) -> String {
+    format!(
+        "internal error: cobegin is at fault here, not your program\n  {details}\n\
+        Nothing follows from this about the program. Please report it, with the program and the command.\n"
+    )
+}

@@ -1,0 +1,208 @@
+//! Small concurrent programs, aimed at what the analyses and the reductions assume. They keep the promises that
+//! `reference` lists.
+
+use fastrand::Rng;
+
+use crate::pick;
+
+/// In a statement, `@` is the number of its process, `?` that of another, and `#` that other process.
+const VARIABLES: &[&str] = &[
+    "x := (x + 1) mod 3",
+    "y := x",
+    "own := (own + y) mod 2",
+    "x := own",
+    "< x := (x + y) mod 3 >",
+    "cell[@] := (cell[@] + 1) mod 2",
+    "y := cell[?]",
+    "while x = 1 do null",
+    "< await y <> 1 >",
+    "y := random(0, 1)",
+    "assert(x + y < 4)",
+    "own := (own + 2 div (2 - x)) mod 2",
+    "sleep(0)",
+    "swap(x, y)",
+    "cobegin x := 1; y := 2 coend",
+    "Work",
+];
+const SCRATCH: &[&str] = &[
+    "repeat dead := x until dead <> 1",
+    "repeat dead := random(0, 1) until dead = 1",
+    "while x = 0 do dead := random(0, 1)",
+    "begin last := y; while last = 0 do last := y; last := 0 end",
+    "while not all_set() do null",
+    "while snapshot() = 0 do null",
+    "while not is_set(cell[?]) do null",
+    "begin repeat fetch(lent) until lent <> 0; lent := 0 end",
+    "repeat dead := x until exchanged(x, dead + 1, 0)",
+    "begin last := 1; repeat swap(last, y) until last = 0; last := 0 end",
+    "while y = 0 do begin cell[@] := 1; cell[@] := 0 end",
+    "while y = 0 do own := 1 - own",
+    "repeat sem_wait(s); dead := x; sem_signal(s) until dead = 1",
+    "repeat if x = 1 then break until false",
+    "< await counted() >",
+    "< await not test_and_set(b) >",
+    "b := false",
+    "cell[@] := 1",
+    "x := 1 - x",
+    "y := 1 - y",
+];
+const LOCKS: &[&str] = &[
+    "begin sem_wait(s); critical_section; sem_signal(s) end",
+    "begin while test_and_set(b) do null; critical_section; b := false end",
+    "begin while x <> @ do null; critical_section; x := ? end",
+    "begin cell[@] := 1; while cell[?] = 1 do begin cell[@] := 0; cell[@] := 1 end; critical_section; cell[@] := 0 end",
+    "begin cell[@] := 1; y := ?; while cell[?] = 1 and y = ? do null; critical_section; cell[@] := 0 end",
+    "if @ = 0 then locked()",
+    "ask(@)",
+    "cobegin locked(); Work coend",
+    "begin fork locked(); join locked end",
+    "remainder_section",
+    "remainder_section",
+    "own := 1 - own",
+    "Work",
+    "sem_signal(once)",
+    "sem_wait(once)",
+];
+const MONITORS: &[&str] = &[
+    "M.put()",
+    "M.take()",
+    "M.take_first(@)",
+    "M.everyone()",
+    "while not M.ready() do null",
+    "M.until_full()",
+    "x := ord(M.ready())",
+    "M.nested()",
+    "N.touch()",
+    "Work",
+];
+const MESSAGES: &[&str] = &[
+    "s_send(x, #)",
+    "receive(y, #)",
+    "s_send(own, box)",
+    "receive(y, box)",
+    "x := 1 - x",
+    "begin i_send(cell[@], #, h); cell[@] := 1; wait_send(h) end",
+    "begin i_receive(cell[@], #, h); x := cell[@]; wait_recv(h) end",
+    "begin i_receive(small, box, h); while not test_recv(h) do null end",
+    "s_send(2, box)",
+    "select when receive(x, #) do y := 1; when receive(x, box) do y := 0; when y = 0 do own := 1 - own end",
+    "while y = 0 do select when receive(y, box) do null; when true do null; when x = 1 do y := 1 end",
+];
+const FAMILIES: &[&str] = &[
+    "handshake()",
+    "x := (x + leftover(@)) mod 2",
+    "cobegin for j := 0 to 1 do bump(j) coend",
+    "cobegin bump(own); y := own coend",
+    "cobegin while x = 1 do null; x := 0 coend",
+    "begin fork bump(x); y := x; join bump end",
+    "cobegin sem_wait(once); sem_signal(once) coend",
+    "x := 1 - x",
+];
+const GROWING: &[&str] = &[
+    "total := total + 1",
+    "< total := total + x + 1 >",
+    "print(total)",
+    "< debt := debt * 100000 + 1 >",
+    "while x = 1 do < total := total + 1 >",
+    "while y = 0 do null",
+    "x := 1 - x",
+    "y := 1 - y",
+    "sem_wait(once)",
+    "sem_signal(once)",
+];
+const THEMES: &[&[&str]] = &[VARIABLES, SCRATCH, SCRATCH, LOCKS, LOCKS, MONITORS, MESSAGES, FAMILIES, GROWING];
+
+/// Each is declared if its name is used, by a process or by one above it.
+const DECLARATIONS: &[(&str, &str)] = &[
+    (
+        "all_set",
+        "function all_set() : boolean; var at : integer;
+         begin while at < 2 and cell[at] <> 0 do at := at + 1; result := at = 2 end",
+    ),
+    (
+        "snapshot",
+        "function snapshot() : integer; var copy : array[0..1] of integer;
+         begin copy[0] := x; copy[1] := y; result := copy[0] + copy[1] end",
+    ),
+    ("is_set", "function is_set(var v : integer) : boolean; begin result := v <> 0 end"),
+    ("fetch", "procedure fetch(var v : integer); begin v := y end"),
+    (
+        "exchanged",
+        "function exchanged(var v : integer; old, new : integer) : boolean;
+         begin < result := v <> old - 1 or v = 0; if result then v := new > end",
+    ),
+    ("counted", "function counted() : boolean; begin y := 1 - y; result := x = 1 end"),
+    ("ask", "procedure ask(who : integer); begin if who = 1 then locked() else Work end"),
+    ("locked", "procedure locked(); begin sem_wait(s); critical_section; sem_signal(s) end"),
+    (
+        "handshake",
+        "procedure handshake(); var ready : semaphore := 0; got : integer;
+         begin cobegin begin got := x; sem_signal(ready); sem_signal(ready) end; begin sem_wait(ready); y := got end coend end",
+    ),
+    (
+        "leftover",
+        "function leftover(k : integer) : integer; var line : channel of integer;
+         begin send(k, line); send(1, line); receive(result, line) end",
+    ),
+    ("bump", "procedure bump(var v : integer); begin v := (v + 1) mod 2; y := v end"),
+    (
+        "M.",
+        "monitor M : DISCIPLINE; var n : integer; c : condition; invariant n >= 0;
+         procedure put(); begin n := min(n + 1, 2); c.signal() end
+         procedure take(); begin if n = 0 then c.wait(); n := n - 1 end
+         procedure take_first(k : integer); begin while n = 0 do c.wait(k); n := n - 1 end
+         procedure everyone(); begin n := 1; c.signal_all() end
+         procedure until_full(); begin await n = 2 end
+         procedure nested(); begin N.touch(); if c.queue() then n := 1 end
+         function ready() : boolean; begin result := n > 0 end
+         end",
+    ),
+    ("N.", "monitor N; var m : integer; procedure touch(); begin m := 1 - m end end"),
+];
+
+const GLOBALS: &str = "var x, y, total, debt : integer; small : 0..1; cell : array[0..2] of integer; b : boolean;
+    s : semaphore := 1; once : binary semaphore := 0; box : channel of integer;\n";
+const LOCALS: &str = "var own, dead, last, lent : integer; h : handle;";
+
+pub fn program(random: &mut Rng) -> String {
+    let (count, theme) = (random.usize(2..4), THEMES[random.usize(..THEMES.len())]);
+    let mut text = String::new();
+    match random.u8(..6) {
+        0 | 1 => {
+            let body = body(random, theme, "i", &format!("((i + 1) mod {count})"), &format!("P[(i + 1) mod {count}]"));
+            text += &format!("process P[i : 0..{}]; {LOCALS}\n{body}\n", count - 1);
+        }
+        2 if theme != MESSAGES => {
+            text += &format!("process P(i : integer); {LOCALS}\n{}\n", body(random, theme, "i", "(1 - i)", ""));
+            text += &format!("begin {} cobegin P(0); P(1) coend end\n", pick(random, &["", "while true do"]));
+        }
+        _ => {
+            for me in 0..count {
+                let other = (me + random.usize(1..count)) % count;
+                let body = body(random, theme, &me.to_string(), &other.to_string(), &format!("P{other}"));
+                text += &format!("process P{me}; {LOCALS}\n{body}\n");
+            }
+        }
+    }
+
+    if random.u8(..8) == 0 {
+        text = format!("invariant {};\n{text}", pick(random, &["x + y < 3", "cell[0] + cell[1] < 2", "small = 0"]));
+    }
+    for (name, declaration) in DECLARATIONS {
+        if text.contains(name) {
+            text = format!("{declaration}\n{text}");
+        }
+    }
+    GLOBALS.to_owned() + &text.replace("DISCIPLINE", pick(random, &["SU", "SC", "SS", "SE"]))
+}
+
+fn body(random: &mut Rng, theme: &[&str], me: &str, other: &str, peer: &str) -> String {
+    let mut statements = Vec::new();
+    for _ in 0..random.usize(1..4) {
+        let guard = pick(random, &["", "", "", "", "if own = 0 then ", "if x = 1 then ", "if @ = 0 then "]);
+        statements.push(format!("  {guard}{}", pick(random, theme)));
+    }
+    let header = pick(random, &["", "", "while true do", "while true do", "for k := 1 to 2 do", "while y = 0 do"]);
+    let body = format!("begin {header} begin\n{}\nend end", statements.join(";\n"));
+    body.replace('@', me).replace('?', other).replace('#', peer)
+}

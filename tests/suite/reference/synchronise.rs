@@ -1,0 +1,170 @@
+//! Processes, semaphores, monitors and sections, as the manual states them.
+
+use cobegin::hir::{Group, Home, RoutineId};
+use cobegin_runtime::Word;
+use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::steps::verify::Property;
+
+use super::code::{self, Act};
+use super::machine::{Event, Machine, Stop, require};
+use super::state::{Pid, Process, Queue};
+
+impl Machine<'_> {
+    pub fn act(&mut self, act: &Act, words: &[Word]) -> Result<Word, Stop> {
+        let (me, object) = (self.me, words.first().copied().unwrap_or(0));
+        match *act {
+            Act::Start(routine, group) => self.start(routine, group, words),
+            Act::Join(group) => {
+                if self.state.processes.values().any(|process| process.parent == Some((me, group))) {
+                    self.block(Queue::Join(group));
+                }
+            }
+
+            Act::SemaphoreWait => {
+                self.add_to_turns(object, -1);
+                match self.state.get(object) {
+                    0 => self.block(Queue::Semaphore(object)),
+                    value => self.state.set(object, value - 1),
+                }
+            }
+            Act::SemaphoreSignal { binary } => match self.first(Queue::Semaphore(object)) {
+                Some(first) => {
+                    self.add_to_turns(object, 1);
+                    self.wake(first);
+                }
+                None if binary && self.state.get(object) == 1 => {}
+                None => {
+                    self.add_to_turns(object, 1);
+                    self.state.set(object, self.state.get(object) + 1);
+                }
+            },
+
+            Act::Enter => {
+                self.own().in_monitors += 1;
+                match self.state.get(object) {
+                    0 => self.state.set(object, me as Word),
+                    _ => self.block(Queue::Entry(object)),
+                }
+            }
+            Act::Leave => self.leave(object),
+            Act::Holds => return Ok((self.state.get(object) == me as Word).into()),
+            Act::Wait => {
+                self.acts();
+                self.state.enqueue(me, Queue::Condition(words[1]), words[2]);
+                self.release(object);
+            }
+            Act::Signal { discipline, all } => self.signal(object, words[1], discipline, all),
+            Act::QueueLength => return Ok(self.state.members(Queue::Condition(object)).len() as Word),
+            Act::AwaitSignal => {
+                self.acts();
+                self.block(Queue::Untried(object));
+                self.release(object);
+            }
+            Act::RefuseSignal => {
+                self.block(Queue::Refused(object));
+                self.hand_over(object, &[Queue::Untried(object), Queue::Entry(object)]);
+            }
+
+            Act::EnterSection { number, capacity } => {
+                self.acts();
+                self.note(Event::Entered);
+                self.own().section = Some(number);
+                if self.state.processes.values().filter(|it| it.section == Some(number)).count() as Word > capacity {
+                    return Err(Stop::Failed(Property::MutualExclusion));
+                }
+            }
+            Act::LeaveSection => {
+                let start = self.own().start;
+                let has_remainder = self.code.holds(start, &|act| *act == Act::Remainder);
+                let own = self.own();
+                (own.section, own.is_lapping, own.is_exiting) = (None, true, has_remainder);
+            }
+            Act::Remainder => {
+                self.acts();
+                self.note(Event::Rested);
+                self.own().is_exiting = false;
+            }
+            Act::Print => self.acts(),
+            Act::Sleep => {}
+            Act::Random => {
+                require(words[0] <= words[1])?;
+                self.note(Event::Drew);
+                return self.choose(words[0]..=words[1]);
+            }
+
+            Act::Send { synchronous } => self.send(words[0], words[1], synchronous)?,
+            Act::StartSend => self.start_send(words[0], words[1], words[2])?,
+            Act::StartReceive { low, high } => self.start_receive(words[0], (low, high), words[1], words[2])?,
+            Act::Select => return self.select(words),
+            Act::WaitTransfer if self.state.get(object) != 0 => self.block(Queue::Handle(object)),
+            Act::WaitTransfer => {}
+            Act::TestTransfer => return Ok((self.state.get(object) == 0).into()),
+            Act::Carry => self.carry()?,
+        }
+        Ok(0)
+    }
+
+    pub fn block(&mut self, queue: Queue) {
+        self.state.enqueue(self.me, queue, 0);
+    }
+
+    fn first(&self, queue: Queue) -> Option<Pid> {
+        self.state.members(queue).first().copied()
+    }
+
+    fn start(&mut self, routine: RoutineId, group: Group, words: &[Word]) {
+        let (&endpoint, arguments) = words.split_last().unwrap();
+        let (program, child) = (self.code.program, &self.code.program.routines[routine]);
+        for (position, &argument) in arguments.iter().enumerate() {
+            let is_value = |&it: &usize| matches!(program.variables[it].home, Home::Local(_));
+            if !child.parameters.get(position).is_some_and(is_value) && code::owner_of(argument) != 0 {
+                self.state.lent.insert(code::whole(argument));
+            }
+        }
+
+        self.acts();
+        self.state.has_started = true;
+        let endpoint = if endpoint < 0 { self.own().endpoint } else { endpoint };
+        let (start, parent) = (self.code.starts[routine], Some((self.me, group)));
+        self.spawn(Process { start, stack: arguments.to_vec(), parent, endpoint, ..Process::default() });
+    }
+
+    fn leave(&mut self, monitor: Word) {
+        self.own().in_monitors -= 1;
+        self.release(monitor);
+    }
+
+    /// Each who is at an `await` looks again, the longest waiter first.
+    fn release(&mut self, monitor: Word) {
+        let waiters = [Queue::Refused(monitor), Queue::Untried(monitor)].map(|queue| self.state.members(queue));
+        waiters.concat().into_iter().for_each(|pid| self.state.enqueue(pid, Queue::Untried(monitor), 0));
+        self.hand_over(monitor, &[Queue::Resumed, Queue::Urgent, Queue::Untried, Queue::Entry].map(|it| it(monitor)));
+    }
+
+    fn hand_over(&mut self, monitor: Word, queues: &[Queue]) {
+        let next = queues.iter().find_map(|&queue| self.first(queue));
+        self.state.set(monitor, next.unwrap_or(0) as Word);
+        next.into_iter().for_each(|next| self.wake(next));
+    }
+
+    fn signal(&mut self, monitor: Word, condition: Word, discipline: Discipline, all: bool) {
+        let mut resumed = self.state.members(Queue::Condition(condition));
+        resumed.truncate(if all { usize::MAX } else { 1 });
+        if resumed.is_empty() {
+            return if discipline == Discipline::Exit { self.leave(monitor) };
+        }
+
+        self.acts();
+        if discipline == Discipline::Continue {
+            return resumed.into_iter().for_each(|pid| self.state.enqueue(pid, Queue::Entry(monitor), 0));
+        }
+        resumed[1..].iter().for_each(|&pid| self.state.enqueue(pid, Queue::Resumed(monitor), 0));
+        match discipline {
+            Discipline::UrgentWait => self.block(Queue::Urgent(monitor)),
+            Discipline::Wait => self.block(Queue::Entry(monitor)),
+            Discipline::Exit | Discipline::Continue => self.own().in_monitors -= 1,
+        }
+        self.state.set(monitor, resumed[0] as Word);
+        self.wake(resumed[0]);
+    }
+}
