@@ -193,3 +193,17 @@ fn help_version_completions_and_colour() {
         assert_eq!(run(arguments).stderr.contains('\x1b'), is_coloured, "{arguments}");
     }
 }
+
+#[test]
+fn an_internal_fault_blames_cobegin_and_has_its_own_status() {
+    const NAME: &str = "commands::an_internal_fault_blames_cobegin_and_has_its_own_status";
+    if std::env::var_os("COBEGIN_TEST_PANICS").is_some() {
+        cobegin_runtime::internal::report_panics(|_| ());
+        _ = std::thread::spawn(|| panic!("a slot has no frame")).join();
+        return;
+    }
+    let mut itself = Command::new(std::env::current_exe().unwrap());
+    let ran = finish(itself.args(["--exact", NAME]).env("COBEGIN_TEST_PANICS", "1"), "");
+    assert_eq!(ran.status, Some(70));
+    assert!(ran.stderr.contains("cobegin is at fault here, not your program\n  a slot has no frame"), "{ran:#?}");
+}

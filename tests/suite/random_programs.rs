@@ -5,19 +5,20 @@ use fastrand::Rng;
 
 use crate::pick;
 
-/// In a statement, `@` is the number of its process, `?` that of another, and `#` that other process.
+/// In a statement, `i` is the number of its process, `?` that of another, and `#` that other process.
 const VARIABLES: &[&str] = &[
     "x := (x + 1) mod 3",
     "y := x",
     "own := (own + y) mod 2",
     "x := own",
     "< x := (x + y) mod 3 >",
-    "cell[@] := (cell[@] + 1) mod 2",
+    "cell[i] := (cell[i] + 1) mod 2",
     "y := cell[?]",
     "while x = 1 do null",
     "< await y <> 1 >",
     "y := random(0, 1)",
-    "assert(x + y < 4)",
+    "assert(x + y < 2)",
+    "assert(x = y)",
     "own := (own + 2 div (2 - x)) mod 2",
     "sleep(0)",
     "swap(x, y)",
@@ -35,25 +36,25 @@ const SCRATCH: &[&str] = &[
     "begin repeat fetch(lent) until lent <> 0; lent := 0 end",
     "repeat dead := x until exchanged(x, dead + 1, 0)",
     "begin last := 1; repeat swap(last, y) until last = 0; last := 0 end",
-    "while y = 0 do begin cell[@] := 1; cell[@] := 0 end",
+    "while y = 0 do begin cell[i] := 1; cell[i] := 0 end",
     "while y = 0 do own := 1 - own",
     "repeat sem_wait(s); dead := x; sem_signal(s) until dead = 1",
     "repeat if x = 1 then break until false",
     "< await counted() >",
     "< await not test_and_set(b) >",
     "b := false",
-    "cell[@] := 1",
+    "cell[i] := 1",
     "x := 1 - x",
     "y := 1 - y",
 ];
 const LOCKS: &[&str] = &[
     "begin sem_wait(s); critical_section; sem_signal(s) end",
     "begin while test_and_set(b) do null; critical_section; b := false end",
-    "begin while x <> @ do null; critical_section; x := ? end",
-    "begin cell[@] := 1; while cell[?] = 1 do begin cell[@] := 0; cell[@] := 1 end; critical_section; cell[@] := 0 end",
-    "begin cell[@] := 1; y := ?; while cell[?] = 1 and y = ? do null; critical_section; cell[@] := 0 end",
-    "if @ = 0 then locked()",
-    "ask(@)",
+    "begin while x <> i do null; critical_section; x := ? end",
+    "begin cell[i] := 1; while cell[?] = 1 do begin cell[i] := 0; cell[i] := 1 end; critical_section; cell[i] := 0 end",
+    "begin cell[i] := 1; y := ?; while cell[?] = 1 and y = ? do null; critical_section; cell[i] := 0 end",
+    "if i = 0 then locked()",
+    "ask(i)",
     "cobegin locked(); Work coend",
     "begin fork locked(); join locked end",
     "remainder_section",
@@ -66,7 +67,7 @@ const LOCKS: &[&str] = &[
 const MONITORS: &[&str] = &[
     "M.put()",
     "M.take()",
-    "M.take_first(@)",
+    "M.take_first(i)",
     "M.everyone()",
     "while not M.ready() do null",
     "M.until_full()",
@@ -81,8 +82,8 @@ const MESSAGES: &[&str] = &[
     "s_send(own, box)",
     "receive(y, box)",
     "x := 1 - x",
-    "begin i_send(cell[@], #, h); cell[@] := 1; wait_send(h) end",
-    "begin i_receive(cell[@], #, h); x := cell[@]; wait_recv(h) end",
+    "begin i_send(cell[i], #, h); cell[i] := 1; wait_send(h) end",
+    "begin i_receive(cell[i], #, h); x := cell[i]; wait_recv(h) end",
     "begin i_receive(small, box, h); while not test_recv(h) do null end",
     "s_send(2, box)",
     "select when receive(x, #) do y := 1; when receive(x, box) do y := 0; when y = 0 do own := 1 - own end",
@@ -90,7 +91,7 @@ const MESSAGES: &[&str] = &[
 ];
 const FAMILIES: &[&str] = &[
     "handshake()",
-    "x := (x + leftover(@)) mod 2",
+    "x := (x + leftover(i)) mod 2",
     "cobegin for j := 0 to 1 do bump(j) coend",
     "cobegin bump(own); y := own coend",
     "cobegin while x = 1 do null; x := 0 coend",
@@ -165,44 +166,45 @@ const GLOBALS: &str = "var x, y, total, debt : integer; small : 0..1; cell : arr
 const LOCALS: &str = "var own, dead, last, lent : integer; h : handle;";
 
 pub fn program(random: &mut Rng) -> String {
+    let seed = format!("// {}\n", random.get_seed());
     let (count, theme) = (random.usize(2..4), THEMES[random.usize(..THEMES.len())]);
     let mut text = String::new();
     match random.u8(..6) {
         0 | 1 => {
-            let body = body(random, theme, "i", &format!("((i + 1) mod {count})"), &format!("P[(i + 1) mod {count}]"));
+            let body = body(random, theme, &format!("((i + 1) mod {count})"), &format!("P[(i + 1) mod {count}]"));
             text += &format!("process P[i : 0..{}]; {LOCALS}\n{body}\n", count - 1);
         }
         2 if theme != MESSAGES => {
-            text += &format!("process P(i : integer); {LOCALS}\n{}\n", body(random, theme, "i", "(1 - i)", ""));
+            text += &format!("process P(i : integer); {LOCALS}\n{}\n", body(random, theme, "(1 - i)", ""));
             text += &format!("begin {} cobegin P(0); P(1) coend end\n", pick(random, &["", "while true do"]));
         }
         _ => {
             for me in 0..count {
                 let other = (me + random.usize(1..count)) % count;
-                let body = body(random, theme, &me.to_string(), &other.to_string(), &format!("P{other}"));
-                text += &format!("process P{me}; {LOCALS}\n{body}\n");
+                let body = body(random, theme, &other.to_string(), &format!("P{other}"));
+                text += &format!("process P{me}; {LOCALS} i : integer := {me};\n{body}\n");
             }
         }
     }
 
-    if random.u8(..8) == 0 {
-        text = format!("invariant {};\n{text}", pick(random, &["x + y < 3", "cell[0] + cell[1] < 2", "small = 0"]));
+    if random.u8(..6) == 0 {
+        text = format!("invariant {};\n{text}", pick(random, &["x + y < 2", "cell[0] = 0", "small = 0"]));
     }
     for (name, declaration) in DECLARATIONS {
         if text.contains(name) {
             text = format!("{declaration}\n{text}");
         }
     }
-    GLOBALS.to_owned() + &text.replace("DISCIPLINE", pick(random, &["SU", "SC", "SS", "SE"]))
+    seed + GLOBALS + &text.replace("DISCIPLINE", pick(random, &["SU", "SC", "SS", "SE"]))
 }
 
-fn body(random: &mut Rng, theme: &[&str], me: &str, other: &str, peer: &str) -> String {
+fn body(random: &mut Rng, theme: &[&str], other: &str, peer: &str) -> String {
     let mut statements = Vec::new();
     for _ in 0..random.usize(1..4) {
-        let guard = pick(random, &["", "", "", "", "if own = 0 then ", "if x = 1 then ", "if @ = 0 then "]);
+        let guard = pick(random, &["", "", "", "", "if own = 0 then ", "if x = 1 then ", "if i = 0 then "]);
         statements.push(format!("  {guard}{}", pick(random, theme)));
     }
     let header = pick(random, &["", "", "while true do", "while true do", "for k := 1 to 2 do", "while y = 0 do"]);
     let body = format!("begin {header} begin\n{}\nend end", statements.join(";\n"));
-    body.replace('@', me).replace('?', other).replace('#', peer)
+    body.replace('?', other).replace('#', peer)
 }

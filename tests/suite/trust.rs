@@ -79,7 +79,7 @@ fn schedules_replay(verdicts: &Verdicts, text: &str) {
 fn verify_agrees_with_the_reference() {
     let (mut violated, mut judged, mut open, mut reduced) = (BTreeSet::new(), 0, 0, 0);
     for mut random in seeds(400) {
-        let text = format!("// {}\n", random.get_seed()) + &program(&mut random);
+        let text = program(&mut random);
         let verdicts = verify(lowered(&text), &settings(), &|_| ()).unwrap();
         schedules_replay(&verdicts, &text);
         let expected = reference::judge(&front(&text).checked.program, REFERENCE_STATES);
@@ -115,7 +115,7 @@ fn verify_agrees_with_the_reference() {
 fn both_engines_do_only_what_the_reference_foresees() {
     let mut seen = BTreeSet::new();
     for mut random in seeds(200) {
-        let text = format!("// {}\n", random.get_seed()) + &program(&mut random);
+        let text = program(&mut random);
         let Ok(expected) = reference::judge(&front(&text).checked.program, REFERENCE_STATES) else { continue };
         let executable = jit::for_steps(lowered(&text)).unwrap();
         let mut foresee = |key: &Key| {

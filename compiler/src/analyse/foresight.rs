@@ -15,7 +15,7 @@ use super::flow::Liveness;
 use super::traits::{Summary, Traits};
 use crate::ir::{
     Access, Base, BlockId, Exit, FunctionId, Home, Instruction, Manner, Operand, Operation, Operator, Place, Program,
-    Register,
+    Register, Root,
 };
 
 /// The instructions followed for one question, and of those for a call that holds no section. Past them, anything
@@ -49,6 +49,8 @@ pub struct Foresight {
 /// For how long a root keeps its value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Constancy {
+    /// A global that has the same value in every run.
+    Fixed,
     Always,
     /// Only the main block writes it, and never while another process lives.
     BesideMain,
@@ -123,18 +125,23 @@ fn constancy(program: &Program) -> Vec<Constancy> {
         }
     }
 
-    let is_open = |root: &crate::ir::Root| !root.declared || root.transferred || root.home == Home::Monitor;
-    let mut all = Vec::from_iter(
-        program.roots.iter().map(|root| if is_open(root) { Constancy::Never } else { Constancy::Always }),
-    );
+    let at_best = |root: &Root| match root.home {
+        _ if !root.declared || root.transferred => Constancy::Never,
+        Home::Global { .. } => Constancy::Fixed,
+        Home::Routine => Constancy::Always,
+        Home::Monitor => Constancy::Never,
+    };
+    let mut all = Vec::from_iter(program.roots.iter().map(at_best));
     for (function, is_beside_main) in program.functions.iter().zip(is_beside_main) {
         for instruction in function.instructions() {
-            if let Instruction::Store { access, .. } = instruction
-                && access.manner != Manner::Initial
-            {
-                let root = &mut all[access.place.root];
-                *root = (*root).max(if is_beside_main { Constancy::Never } else { Constancy::BesideMain });
-            }
+            let Instruction::Store { access, value } = instruction else { continue };
+            let allowed = match (access.manner == Manner::Initial, value) {
+                (true, Operand::Constant(_)) => Constancy::Fixed,
+                (true, Operand::Register(_)) => Constancy::Always,
+                (false, _) if is_beside_main => Constancy::Never,
+                (false, _) => Constancy::BesideMain,
+            };
+            all[access.place.root] = all[access.place.root].max(allowed);
         }
     }
     all
@@ -192,7 +199,7 @@ impl Walk<'_> {
             Instruction::Address { place, .. } => self.address(place, known),
             Instruction::Load { access, .. } => self.load(access, known),
             Instruction::Store { access: Access { place, .. }, .. } | Instruction::Zero { place, .. } => {
-                let is_constant = self.all.constancy[place.root] == Constancy::Always;
+                let is_constant = self.all.constancy[place.root] <= Constancy::Always;
                 let is_new = matches!(place.base, Base::Slot(_)) && self.slots.is_empty();
                 *self.is_stale |= is_constant && !is_new;
                 None
@@ -239,9 +246,9 @@ impl Walk<'_> {
 
     fn load(&self, access: &Access, known: &Known) -> Option<Word> {
         let limit = if self.outlook.is_main { Constancy::Always } else { Constancy::BesideMain };
-        let is_constant = self.all.constancy[access.place.root] <= limit && !*self.is_stale;
-        let address = self.address(&access.place, known).filter(|_| is_constant)?;
-        let is_shown = self.outlook.shown.iter().any(|range| range.contains(&address));
+        let constancy = self.all.constancy[access.place.root];
+        let address = self.address(&access.place, known).filter(|_| constancy <= limit && !*self.is_stale)?;
+        let is_shown = constancy == Constancy::Fixed || self.outlook.shown.iter().any(|range| range.contains(&address));
         is_shown.then(|| self.outlook.memory.scalar(address, if access.byte { 1 } else { 8 }))
     }
 }

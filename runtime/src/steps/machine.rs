@@ -16,6 +16,11 @@ use crate::rules::mail::Mail;
 use crate::rules::{Event, Pid, State, World, family, transfer};
 use crate::wire::Wire;
 
+/// What `Context::last_turn` holds while no loop has turned.
+const NO_TURN: Word = -1;
+/// A loop that only starts processes that take no step, and joins them, idles once it has resumed this many.
+const RESUMPTIONS: usize = 256;
+
 #[repr(C)]
 pub struct Machine {
     pub(super) context: Context,
@@ -49,6 +54,8 @@ pub struct Machine {
     pub(super) spinning_at: Option<SiteId>,
     /// What to go back to if the `await` in hand is refused.
     pub(super) tentative: Option<Tentative>,
+    /// The process that last came to a join with no step since a turn of a loop, and that loop.
+    turned_before_join: (Pid, Word),
     /// No slot below this is free.
     first_free: Pid,
 }
@@ -127,6 +134,7 @@ impl Machine {
             deeds: Deeds::default(),
             spinning_at: None,
             tentative: None,
+            turned_before_join: (0, NO_TURN),
             first_free: 1,
         })
     }
@@ -181,11 +189,20 @@ impl Machine {
         self.woken.clear();
         self.started.clear();
         self.tentative = None;
+        self.context.last_turn = NO_TURN;
+        self.turned_before_join = (0, NO_TURN);
     }
 
     fn settle(&mut self, raised: Word) -> Moved {
+        let mut resumed = 0;
         while let Some(pid) = self.woken.pop_front().filter(|_| self.stop.is_none()) {
+            resumed += 1;
+            let (joiner, turn) = self.turned_before_join;
+            self.context.last_turn = if resumed > RESUMPTIONS && joiner == pid { turn } else { NO_TURN };
             self.resume_process(pid, false);
+            if self.context.last_turn != NO_TURN && self.task(pid).state == State::Join {
+                self.turned_before_join = (pid, self.context.last_turn);
+            }
         }
         self.stop.unwrap_or(Moved::Done(raised))
     }
@@ -208,7 +225,7 @@ impl Machine {
         }
         (self.me, self.stepping) = (pid, stepping);
         self.start_looking();
-        (self.context.flags, self.context.stopped, self.context.atomic, self.context.last_turn) = (raised, 0, 0, -1);
+        (self.context.flags, self.context.stopped, self.context.atomic) = (raised, 0, 0);
         while frame != 0 {
             let (point, pointer) = (point_of(&self.buffer, frame), self.buffer.pointer(pid, frame));
             let code = self.executable.code[point.function as usize]

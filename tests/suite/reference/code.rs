@@ -21,11 +21,17 @@ pub enum Operation {
     Drop,
     Exchange,
     Binary(Operator),
-    Extreme { largest: bool },
+    Extreme {
+        largest: bool,
+    },
     /// Fails unless the top is within these bounds.
     Check(Word, Word),
     /// Takes an address and an index.
-    Index { low: Word, high: Word, stride: Word },
+    Index {
+        low: Word,
+        high: Word,
+        stride: Word,
+    },
     Load,
     /// Takes an address and a value.
     Store,
@@ -35,9 +41,15 @@ pub enum Operation {
 
     Jump(usize),
     JumpUnless(usize),
-    Call { routine: RoutineId, words: usize },
+    Call {
+        routine: RoutineId,
+        words: usize,
+    },
     Return,
-    EnterLoop { has_way_out: bool, holds_section: bool },
+    EnterLoop {
+        has_way_out: bool,
+        holds_section: bool,
+    },
     Turn,
     LeaveLoop,
 
@@ -58,24 +70,37 @@ pub enum Act {
     Start(RoutineId, Group),
     Join(Group),
     SemaphoreWait,
-    SemaphoreSignal { binary: bool },
+    SemaphoreSignal {
+        binary: bool,
+    },
     Enter,
     Leave,
     Holds,
     Wait,
-    Signal { discipline: Discipline, all: bool },
+    Signal {
+        discipline: Discipline,
+        all: bool,
+    },
     QueueLength,
     AwaitSignal,
     RefuseSignal,
-    EnterSection { number: Word, capacity: Word },
+    EnterSection {
+        number: Word,
+        capacity: Word,
+    },
     LeaveSection,
     Remainder,
     Print,
     Sleep,
     Random,
-    Send { synchronous: bool },
+    Send {
+        synchronous: bool,
+    },
     StartSend,
-    StartReceive { low: Word, high: Word },
+    StartReceive {
+        low: Word,
+        high: Word,
+    },
     /// Takes a peer for each alternative, and leaves the message and then the number of the one taken.
     Select,
     WaitTransfer,
@@ -131,7 +156,9 @@ impl Code<'_> {
         let end = self.starts.iter().copied().find(|&other| other > start).unwrap_or(self.operations.len());
         self.operations[start..end].iter().any(|operation| match operation {
             Operation::Act(act, _) => wanted(act),
-            Operation::Call { routine, .. } => self.starts[*routine] != start && self.holds(self.starts[*routine], wanted),
+            Operation::Call { routine, .. } => {
+                self.starts[*routine] != start && self.holds(self.starts[*routine], wanted)
+            }
             _ => false,
         })
     }

@@ -85,9 +85,9 @@ impl<'f> Flattener<'f> {
 
     /// `turn` leaves whether to go round again.
     fn repeat(&mut self, may_end: bool, body: &[Statement], turn: impl FnOnce(&mut Self)) {
-        let leaves = hir::any_statement(body, &mut |it| matches!(it, StatementKind::Break | StatementKind::Return));
+        let returns = hir::any_statement(body, &mut |it| matches!(it, StatementKind::Return));
         let holds_section = self.holds_section(body);
-        self.out.push(EnterLoop { has_way_out: may_end || leaves, holds_section });
+        self.out.push(EnterLoop { has_way_out: may_end || breaks(body) || returns, holds_section });
         let (head, outer) = (self.out.len(), std::mem::take(&mut self.breaks));
         turn(self);
         self.when(|this| this.out.extend([Turn, Jump(head)]));
@@ -532,4 +532,13 @@ impl<'f> Flattener<'f> {
             this.act(Act::Leave, 1);
         });
     }
+}
+
+/// Whether the body of a loop has a `break` of that very loop.
+fn breaks(body: &[Statement]) -> bool {
+    body.iter().any(|statement| match statement.kind {
+        StatementKind::Break => true,
+        StatementKind::While(..) | StatementKind::Repeat(..) | StatementKind::For(..) => false,
+        _ => statement.blocks().into_iter().any(|block| breaks(block)),
+    })
 }

@@ -32,7 +32,9 @@ impl Graph {
         for way in each_way(&Machine::new(code, State::default(), 0), Machine::boot) {
             graph.edge(0, way);
         }
-        while let Some(state) = graph.states.get(graph.edges.len()).filter(|_| graph.states.len() < most_states).cloned() {
+        while let Some(state) =
+            graph.states.get(graph.edges.len()).filter(|_| graph.states.len() < most_states).cloned()
+        {
             let mut edges = Vec::new();
             for &pid in state.processes.keys().filter(|&&pid| state.queue_of(pid).is_none()) {
                 for way in each_way(&Machine::new(code, State::clone(&state), pid), Machine::step) {

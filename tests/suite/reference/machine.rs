@@ -34,9 +34,14 @@ pub struct Machine<'m> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Event {
     /// Of the loop with this many around it.
-    Turned { depth: usize, is_idle: bool },
-    Left { depth: usize },
-    /// Went round a loop outside its exit protocol.
+    Turned {
+        depth: usize,
+        is_idle: bool,
+    },
+    Left {
+        depth: usize,
+    },
+    /// Went round a loop that waits, or any other outside its exit protocol.
     Round,
     Entered,
     Rested,
@@ -91,7 +96,7 @@ impl<'m> Machine<'m> {
 
     fn settle(&mut self) -> Result<(), Stop> {
         while let Some(pid) = self.woken.pop_front() {
-            (self.me, self.may_step, self.turns) = (pid, false, 0);
+            (self.me, self.may_step) = (pid, false);
             self.run_on()?;
         }
         let has_ended = self.state.processes.is_empty();
@@ -229,7 +234,8 @@ impl<'m> Machine<'m> {
             }
             Operation::Return => self.leave_routine(),
             Operation::EnterLoop { has_way_out, holds_section } => {
-                self.own().loops.push(Loop { has_way_out, holds_section, turn: None })
+                let turn = (has_way_out && !self.imagines).then(BTreeMap::new);
+                self.own().loops.push(Loop { has_way_out, holds_section, turn });
             }
             Operation::Turn => self.turn(),
             Operation::LeaveLoop => {
@@ -295,7 +301,7 @@ impl<'m> Machine<'m> {
     fn turn(&mut self) {
         let (is_inside, imagines) = (self.brackets > 0, self.imagines);
         let own = self.own();
-        let (depth, is_round) = (own.loops.len() - 1, !own.is_lapping && !is_inside);
+        let (depth, is_lapping) = (own.loops.len() - 1, own.is_lapping);
         let current = &mut own.loops[depth];
         let is_idle = current.turn.as_ref().is_some_and(BTreeMap::is_empty);
         current.turn = (current.has_way_out && !imagines).then(BTreeMap::new);
@@ -303,7 +309,7 @@ impl<'m> Machine<'m> {
 
         self.turns += 1;
         self.note(Event::Turned { depth, is_idle });
-        if is_round {
+        if !is_inside && (is_idle || !is_lapping) {
             self.note(Event::Round);
         }
         let frame = code::frame(self.me, self.own().calls.len());

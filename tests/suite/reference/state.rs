@@ -108,7 +108,11 @@ impl State {
     }
 
     pub fn set(&mut self, address: Word, value: Word) {
-        if value == 0 { self.memory.remove(&address) } else { self.memory.insert(address, value) };
+        if value == 0 {
+            self.memory.remove(&address)
+        } else {
+            self.memory.insert(address, value)
+        };
     }
 
     pub fn process(&mut self, pid: Pid) -> &mut Process {

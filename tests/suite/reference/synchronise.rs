@@ -151,7 +151,9 @@ impl Machine<'_> {
         let mut resumed = self.state.members(Queue::Condition(condition));
         resumed.truncate(if all { usize::MAX } else { 1 });
         if resumed.is_empty() {
-            return if discipline == Discipline::Exit { self.leave(monitor) };
+            return if discipline == Discipline::Exit {
+                self.leave(monitor)
+            };
         }
 
         self.acts();

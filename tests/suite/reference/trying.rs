@@ -18,7 +18,8 @@ impl Trying {
             return false;
         }
 
-        let mut alone = State { processes: [(pid, process.clone())].into(), lent: state.lent.clone(), ..State::default() };
+        let mut alone =
+            State { processes: [(pid, process.clone())].into(), lent: state.lent.clone(), ..State::default() };
         alone.memory = state.memory.clone();
         alone.memory.retain(|&address, _| code::owner_of(address) == pid || !code.variable(address).assigned);
         *self.0.entry(alone).or_insert_with_key(|alone| lies_ahead(code, alone, pid))
