@@ -2,7 +2,7 @@
 // A pulse that comes between the taking and the clearing is never reported.
 //
 // $ cobegin verify lost_pulse.pas    # exit 1
-//     Assertions and invariants violated
+//     An assertion or an invariant can fail
 //     a pulse was lost
 const pulses = 3;
 var count, reported : integer;

@@ -3,7 +3,11 @@
 //! [`pipeline`] strings the passes together, and does no I/O. [`commands`] is the command line around it.
 
 pub mod analyse;
+mod asked;
+mod caveats;
+mod cheating;
 pub mod check;
+mod clients;
 pub mod codegen;
 pub mod commands;
 pub mod hir;

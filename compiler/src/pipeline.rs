@@ -6,7 +6,9 @@ use cobegin_grammar::{Code, Options, REPAIRED};
 use cobegin_runtime::threads;
 
 use crate::analyse::{self, loops};
+use crate::asked::Asked;
 use crate::check::{self, Checked, Settings};
+use crate::clients::{self, Client};
 use crate::source::Sources;
 use crate::{codegen, ir, lower, optimise};
 
@@ -30,8 +32,9 @@ pub struct Front {
     pub checked: Checked,
     items: Vec<Item>,
     files: Vec<ReadFile>,
-    /// Which of a document's programs it is, from 1.
-    block: Option<usize>,
+    pub(crate) asked: Asked,
+    /// Whether it has no syntax errors.
+    pub(crate) parses: bool,
 }
 
 struct ReadFile {
@@ -41,27 +44,70 @@ struct ReadFile {
     code: Code,
 }
 
-impl Front {
-    pub fn new(sources: Sources, settings: Settings) -> Front {
-        Front::of_block(sources, settings, None)
+/// The files that have been parsed so far.
+#[derive(Default)]
+struct Reading {
+    items: Vec<Item>,
+    files: Vec<ReadFile>,
+    diagnostics: Vec<Diagnostic>,
+    is_unsound: bool,
+}
+
+impl Reading {
+    fn add(&mut self, number: u32, text: &str, options: Options, block: Option<usize>) {
+        let (mut parsed, code) = cobegin_grammar::read(number, text, options, block);
+        let items = self.items.len()..self.items.len() + parsed.items.len();
+        self.files.push(ReadFile { items, comments: parsed.comments, code });
+        self.items.append(&mut parsed.items);
+        self.diagnostics.append(&mut parsed.diagnostics);
+        self.is_unsound |= !parsed.sound;
     }
 
-    /// `block` picks one program, from 1, of each file that holds several.
-    pub(crate) fn of_block(sources: Sources, settings: Settings, block: Option<usize>) -> Front {
-        let (mut items, mut files, mut diagnostics, mut is_sound) = (Vec::new(), Vec::new(), Vec::new(), true);
-        for (file, number) in sources.files.iter().zip(0..) {
-            let options = Options { markdown: file.is_markdown(), plain_comments: settings.plain_comments };
-            let (mut parsed, code) = cobegin_grammar::read(number, &file.text, options, block);
-            files.push(ReadFile {
-                items: items.len()..items.len() + parsed.items.len(),
-                comments: parsed.comments,
-                code,
-            });
-            items.append(&mut parsed.items);
-            diagnostics.append(&mut parsed.diagnostics);
-            is_sound &= parsed.sound;
+    fn add_clients(&mut self, all: &[Client], sources: &mut Sources, plain_comments: bool) {
+        let (text, first) = (clients::source(all, &self.items), self.items.len());
+        self.add(sources.files.len() as u32, &text, Options { markdown: false, plain_comments }, None);
+        sources.add(clients::FILE.into(), text);
+
+        let added = self.items[first..].iter().filter(|item| !matches!(item, Item::Assertion(_))).count();
+        if added != all.len() || all.len() > clients::MOST_KINDS {
+            let most = clients::MOST_KINDS;
+            let message = format!("`--client` takes only statements, and can be given at most {most} times");
+            self.diagnostics.push(Diagnostic::error("syntax", Span::default(), message));
         }
-        if let Some(number @ 2..) = block.filter(|_| files.iter().all(|file| file.code.programs() < 2)) {
+    }
+}
+
+impl Front {
+    pub fn new(sources: Sources, settings: Settings) -> Front {
+        Front::asked(sources, settings, Asked::default())
+    }
+
+    /// The same files, read with other flags.
+    pub(crate) fn again(&self, settings: Settings, asked: Asked) -> Front {
+        let own = self.sources.files.len() - usize::from(!self.asked.clients.is_empty());
+        Front::asked(Sources { files: self.sources.files[..own].to_vec() }, settings, asked)
+    }
+
+    pub(crate) fn asked(mut sources: Sources, settings: Settings, asked: Asked) -> Front {
+        let mut reading = Reading::default();
+        for (file, number) in sources.files.iter().zip(0..) {
+            let is_answer = asked.answer == Some(number);
+            let options =
+                Options { markdown: file.is_markdown(), plain_comments: settings.plain_comments || is_answer };
+            let first = reading.items.len();
+            reading.add(number, &file.text, options, asked.block);
+            for item in reading.items[first..].iter_mut().filter(|_| is_answer) {
+                if let Item::Monitor(monitor) = item {
+                    monitor.discipline = None;
+                }
+            }
+        }
+        if !asked.clients.is_empty() {
+            reading.add_clients(&asked.clients, &mut sources, settings.plain_comments);
+        }
+
+        let Reading { items, files, mut diagnostics, is_unsound } = reading;
+        if let Some(number @ 2..) = asked.block.filter(|_| files.iter().all(|file| file.code.programs() < 2)) {
             let message = format!(
                 "there is no program {number}: `--block` picks one of several in a document, and here is only one"
             );
@@ -71,18 +117,22 @@ impl Front {
             diagnostics.iter_mut().filter(|diagnostic| diagnostic.code == REPAIRED).for_each(refuse_repair);
         }
 
-        let mut checked = if is_sound { check::check(&sources, &items, &settings) } else { Checked::default() };
-        if diagnostics.iter().any(Diagnostic::is_error) {
+        let mut checked = if is_unsound { Checked::default() } else { check::check(&sources, &items, &settings) };
+        let parses = !diagnostics.iter().any(Diagnostic::is_error);
+        if !parses {
             // What a syntax error swallowed may be just what a warning would miss.
             checked.diagnostics.retain(Diagnostic::is_error);
         }
         checked.diagnostics.append(&mut diagnostics);
+        if !checked.diagnostics.iter().any(Diagnostic::is_error) {
+            checked.diagnostics.extend(asked.apply(&mut checked.program));
+        }
         checked.diagnostics.sort_by_key(|diagnostic| (diagnostic.severity == Severity::Note, diagnostic.span));
-        Front { sources, settings, checked, items, files, block }
+        Front { sources, settings, checked, items, files, asked, parses }
     }
 
-    pub(crate) fn block(&self) -> Option<usize> {
-        self.block
+    pub(crate) fn items(&self) -> &[Item] {
+        &self.items
     }
 
     pub fn has_errors(&self) -> bool {
@@ -118,6 +168,7 @@ fn refuse_repair(repair: &mut Diagnostic) {
 
 /// Gets analysed IR ready for the threads engine.
 pub fn for_threads(mut program: ir::Program, yields: bool, optimised: bool) -> ir::Program {
+    program.drop_marks();
     loops::spins::watch(&mut program, loops::spins::Engine::Threads { yields });
     program.functions.iter_mut().for_each(loops::mark_spin_exits);
     if optimised {

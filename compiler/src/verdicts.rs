@@ -67,7 +67,7 @@ pub fn verify(
     progress: &(dyn Fn(u64) + Sync),
 ) -> Result<Verdicts, codegen::Error> {
     let slice = may_loop(&program).then(|| Slice::of(&program)).flatten();
-    let whole = jit::for_steps(program)?;
+    let whole = jit::for_search(program)?;
     let searches = Searches { whole, settings: Settings { output: false, ..settings.clone() }, progress };
     let mut verdicts = match slice {
         Some(slice) => searches.with_slice(slice)?,
@@ -103,7 +103,7 @@ impl Searches<'_> {
             return Ok(self.conclude(self.whole, of_whole));
         }
 
-        let sliced = jit::for_steps(slice.program)?;
+        let sliced = jit::for_search(slice.program)?;
         let findings = explore(sliced, &Settings { only_if_endless: true, ..self.settings.clone() }, self.progress);
         // A program that always stops, if only by failing, has nothing to gain.
         let is_endless = findings.limit != Some(Limit::Ends) && (findings.limit.is_some() || findings.cyclic);
@@ -147,7 +147,8 @@ impl Searches<'_> {
                 Property::Assertions
                 | Property::ErrorFreedom
                 | Property::DeadlockFreedom
-                | Property::MutualExclusion => ending.and_then(violated_by) == Some(property),
+                | Property::MutualExclusion
+                | Property::Order => ending.and_then(Property::violated_by) == Some(property),
             };
             if is_real {
                 findings.violations.insert(property, example);
@@ -190,27 +191,18 @@ impl Searches<'_> {
         let Settings { input, workers, .. } = self.settings.clone();
         let settings = sample::Settings { runs: SAMPLED_RUNS, seed: 1, steps: Some(SAMPLED_STEPS), input, workers };
         for (key, entry) in sample::sample(self.whole, &settings, &|_| ()).outcomes {
-            if let Some(property) = violated_by(key.status) {
+            if let Some(property) = Property::violated_by(key.status) {
                 verdicts.add(property, Counterexample { schedule: entry.example, victim: None }, false);
             }
         }
     }
 }
 
-fn violated_by(ending: Status) -> Option<Property> {
-    match ending {
-        Status::Assertion => Some(Property::Assertions),
-        Status::Error => Some(Property::ErrorFreedom),
-        Status::Deadlock => Some(Property::DeadlockFreedom),
-        Status::MutualExclusion => Some(Property::MutualExclusion),
-        Status::Finished | Status::Cut => None,
-    }
-}
-
 impl Verdicts {
     pub fn properties(&self) -> impl Iterator<Item = (Property, Verdict)> {
         let applies = |property: &Property| self.executable.has_sections || !property.is_about_sections();
-        Property::ALL.into_iter().filter(applies).map(|property| {
+        let asked = self.executable.keeps_order.then_some(Property::Order);
+        Property::ALL.into_iter().filter(applies).chain(asked).map(|property| {
             if self.findings.violations.contains_key(&property) {
                 (property, Verdict::Violated)
             } else if self.findings.limit.is_some() || self.findings.undecided.contains(&property) {

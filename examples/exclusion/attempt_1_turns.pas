@@ -2,9 +2,9 @@
 // remainder section shuts the other out.
 //
 // $ cobegin verify attempt_1_turns.pas    # exit 1
-//     Mutual exclusion holds
-//     Progress violated
+//     Progress can fail
 //     stays in its remainder section
+//     in all ... states: ... mutual exclusion
 var next : 0..1;
 
 process P[i : 0..1];

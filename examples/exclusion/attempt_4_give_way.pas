@@ -1,9 +1,8 @@
 // Fourth attempt: withdraw when the other also asks. There is no deadlock, but both can give way for ever.
 //
 // $ cobegin verify attempt_4_give_way.pas    # exit 1
-//     No deadlock holds
-//     Mutual exclusion holds
-//     Progress violated
+//     Progress can fail
+//     in all ... states: ... no deadlock, mutual exclusion
 var asks : array[0..1] of boolean;
 
 process P[i : 0..1];

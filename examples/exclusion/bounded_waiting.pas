@@ -1,9 +1,8 @@
 // Test-and-set without starvation: whoever leaves hands the lock to the next one round that waits.
 //
 // $ cobegin verify bounded_waiting.pas
-//     Mutual exclusion holds
-//     No starvation holds
-//     Overtaking at most 2
+//     in all ... states: ... mutual exclusion ... no starvation
+//     Overtaking: at most 2
 const n = 3;
 var taken : boolean;
     waiting : array[0..n-1] of boolean;

@@ -2,10 +2,8 @@
 // withdrawn can be overtaken any number of times before it next moves.
 //
 // $ cobegin verify dekker.pas
-//     Mutual exclusion holds
-//     Progress holds
-//     No starvation holds
-//     Overtaking unbounded
+//     in all ... states: ... mutual exclusion, progress, no starvation
+//     Overtaking: unbounded
 var asks : array[0..1] of boolean;
     turn : 0..1;
 

@@ -1,9 +1,8 @@
 // Peterson's algorithm for n processes: each of n - 1 levels keeps one of them back.
 //
 // $ cobegin verify filter.pas
-//     Mutual exclusion holds
-//     No starvation holds
-//     Overtaking unbounded
+//     in all ... states: ... mutual exclusion ... no starvation
+//     Overtaking: unbounded
 const n = 3;
 var level : array[1..n] of integer;
     last : array[1..n-1] of integer;

@@ -1,7 +1,7 @@
 // Hyman's algorithm was published as a solution. It is not one.
 //
 // $ cobegin verify hyman.pas    # exit 1
-//     Mutual exclusion violated
+//     Mutual exclusion can be violated
 var asks : array[0..1] of boolean;
     turn : 0..1;
 

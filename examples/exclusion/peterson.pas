@@ -1,10 +1,8 @@
 // Peterson's algorithm: ask, then offer the other the turn. Whoever offered last waits.
 //
 // $ cobegin verify peterson.pas
-//     Mutual exclusion holds
-//     Progress holds
-//     No starvation holds
-//     Overtaking at most 1
+//     in all ... states: ... mutual exclusion, progress, no starvation
+//     Overtaking: at most 1
 var asks : array[0..1] of boolean;
     last : 0..1;
 

@@ -1,9 +1,8 @@
 // There is one key. Swap your empty hand with the hook until you hold it.
 //
 // $ cobegin verify swap.pas    # exit 1
-//     Mutual exclusion holds
-//     Progress holds
-//     No starvation violated
+//     A process can starve
+//     in all ... states: ... mutual exclusion, progress
 var hook : boolean := true;
 
 process P[i : 1..3];

@@ -1,9 +1,8 @@
 // A lock from one indivisible instruction. Somebody always gets in, but not everybody.
 //
 // $ cobegin verify test_and_set.pas    # exit 1
-//     Mutual exclusion holds
-//     Progress holds
-//     No starvation violated
+//     A process can starve
+//     in all ... states: ... mutual exclusion, progress
 var taken : boolean;
 
 process P[i : 1..2];

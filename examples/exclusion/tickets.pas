@@ -1,9 +1,8 @@
 // Take a number, and wait until it is called. The numbers wrap around, so that the states repeat.
 //
 // $ cobegin verify tickets.pas
-//     Mutual exclusion holds
-//     No starvation holds
-//     Overtaking at most 2
+//     in all ... states: ... mutual exclusion ... no starvation
+//     Overtaking: at most 2
 const n = 3;
 var dispenser, called : integer;
 

@@ -1,7 +1,7 @@
 // A bounded buffer as a process. The consumer asks first, since `select` can only wait to receive.
 //
 // $ cobegin verify buffer.pas --output
-//     No deadlock holds
+//     in all ... states: ... no deadlock
 //     prints 1 / 2 / 3 / 4
 const size = 2; items = 4;
 

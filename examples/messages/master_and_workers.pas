@@ -1,7 +1,7 @@
 // The master hands each job to whichever worker reports first. Job 0 means that there are no more.
 //
 // $ cobegin verify master_and_workers.pas
-//     No deadlock holds
+//     in all ... states: ... no deadlock
 //     total = 30
 const workers = 2; jobs = 4;
 var total : integer;

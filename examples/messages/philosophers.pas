@@ -1,7 +1,7 @@
 // Each fork is a process that serves one neighbour at a time. All can take their left fork, and wait in a cycle.
 //
 // $ cobegin verify philosophers.pas    # exit 1
-//     No deadlock violated
+//     The program can deadlock
 //     the cycle of waiting
 const n = 3;
 

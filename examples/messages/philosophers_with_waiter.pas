@@ -1,8 +1,7 @@
 // A waiter seats at most n - 1, so one of them always gets both forks.
 //
 // $ cobegin verify philosophers_with_waiter.pas
-//     No deadlock holds
-//     No starvation holds
+//     in all ... states: ... no deadlock, no starvation
 const n = 3;
 
 process Fork[i : 0..n-1];

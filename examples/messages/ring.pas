@@ -2,7 +2,7 @@
 // sends all would wait to send, so node 0 receives first.
 //
 // $ cobegin verify ring.pas
-//     No deadlock holds
+//     in all ... states: ... no deadlock
 //     sum = (10, 10, 10, 10)
 const n = 4;
 var sum : array[0..n-1] of integer;

@@ -1,8 +1,7 @@
 // Withdrawals are served in order of arrival: only the first in line waits for money, and the others wait for it.
 //
 // $ cobegin verify bank_account.pas
-//     Assertions and invariants holds
-//     No deadlock holds
+//     in all ... states: assertions and invariants ... no deadlock
 monitor Account;
   var balance, arrived, served : integer;
       line, funds : condition;

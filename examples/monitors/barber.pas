@@ -1,8 +1,7 @@
 // The barber sleeps until there is a customer, and customers wait their turn in order.
 //
 // $ cobegin verify barber.pas
-//     No deadlock holds
-//     No starvation holds
+//     in all ... states: ... no deadlock, no starvation
 monitor Shop;
   var bench, asleep, chair : condition;
   invariant chair.queue() <= 1;

@@ -4,12 +4,10 @@
 // kind, and rotating turns alone do not help: the bridge need never empty.
 //
 // $ cobegin verify bridge.pas
-//     Assertions and invariants holds
-//     No deadlock holds
-//     No starvation holds
+//     in all ... states: assertions and invariants ... no deadlock, no starvation
 // $ cobegin verify bridge.pas -D polite=false    # exit 1
-//     Assertions and invariants holds
-//     No starvation violated
+//     A process can starve
+//     in all ... states: assertions and invariants
 const polite = true;
       north = 0; south = 1; on_foot = 2;
 

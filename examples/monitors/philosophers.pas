@@ -1,8 +1,8 @@
 // Taking both forks at once cannot deadlock, but two neighbours who take turns can starve the one between them.
 //
 // $ cobegin verify philosophers.pas    # exit 1
-//     No deadlock holds
-//     No starvation violated
+//     A process can starve
+//     in all ... states: ... no deadlock
 const n = 4;
 
 monitor Table;

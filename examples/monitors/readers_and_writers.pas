@@ -1,12 +1,12 @@
 // One monitor with three policies. Whichever side is preferred can starve the other; taking turns starves nobody.
 //
 // $ cobegin verify readers_and_writers.pas -D prefer=1    # exit 1
-//     Assertions and invariants holds
-//     Writer[...] waits for ever
+//     Writer[...] may wait for ever
+//     in all ... states: assertions and invariants
 // $ cobegin verify readers_and_writers.pas -D prefer=2    # exit 1
-//     Reader[...] waits for ever
+//     Reader[...] may wait for ever
 // $ cobegin verify readers_and_writers.pas -D prefer=0
-//     No starvation holds
+//     in all ... states: ... no starvation
 const nobody = 0; the_readers = 1; the_writers = 2;
 
 monitor Archive;

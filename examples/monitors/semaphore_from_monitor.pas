@@ -3,7 +3,7 @@
 //
 // $ cobegin verify semaphore_from_monitor.pas --signal all
 //     Mutual exclusion holds holds holds holds
-//     No starvation holds holds holds holds
+//     Starvation none none none none
 class monitor Counter(units : integer);
   var value : integer := units;
       line : condition;

@@ -2,9 +2,9 @@
 // must ask in the same order. With -D reversed=true one does not.
 //
 // $ cobegin verify two_resources.pas
-//     No deadlock holds
+//     in all ... states: ... no deadlock
 // $ cobegin verify two_resources.pas -D reversed=true    # exit 1
-//     No deadlock violated
+//     The program can deadlock
 //     waits on condition Store.returned[printer]
 const reversed = false;
 type kind = (printer, scanner);

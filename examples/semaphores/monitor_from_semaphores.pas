@@ -2,8 +2,7 @@
 // `entry`, so a woken process finds the box just as the signaller left it.
 //
 // $ cobegin verify monitor_from_semaphores.pas
-//     Assertions and invariants holds
-//     No deadlock holds
+//     in all ... states: assertions and invariants ... no deadlock
 type line = record gate : semaphore; waiting : integer end;
 var entry : semaphore := 1;
     urgent, emptied, filled : line := (0, 0);

@@ -4,8 +4,7 @@
 // $ cobegin race philosophers.pas --seed 1    # exit 1
 //     deadlock
 // $ cobegin verify philosophers.pas -D careful=true
-//     No deadlock holds
-//     No starvation holds
+//     in all ... states: ... no deadlock, no starvation
 const n = 5;
       careful = false;
 var forks : array[0..n-1] of semaphore := 1;

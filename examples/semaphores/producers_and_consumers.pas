@@ -1,7 +1,7 @@
 // A ring of slots. Two semaphores count the free and the full ones, and each end has a lock of its own.
 //
 // $ cobegin verify producers_and_consumers.pas
-//     No deadlock holds
+//     in all ... states: ... no deadlock
 //     The program can finish in
 // $ cobegin race producers_and_consumers.pas --seed 1
 //     No run failed

@@ -2,9 +2,9 @@
 // can keep a writer waiting for ever.
 //
 // $ cobegin verify readers_first.pas    # exit 1
-//     Assertions and invariants holds
-//     No starvation violated
-//     Writer waits for ever
+//     A process can starve
+//     Writer may wait for ever
+//     in all ... states: assertions and invariants
 var readers : integer;
     writing : boolean;
     counter, room : semaphore := 1;

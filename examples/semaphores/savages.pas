@@ -1,9 +1,7 @@
 // Savages help themselves from a pot. The one who finds it empty wakes the cook, and waits until it is full.
 //
 // $ cobegin verify savages.pas
-//     Assertions and invariants holds
-//     No deadlock holds
-//     No starvation holds
+//     in all ... states: assertions and invariants ... no deadlock, no starvation
 const helpings = 2;
 var pot : integer;
     ladle : semaphore := 1;

@@ -2,8 +2,8 @@
 // makes the agent ever choose a given smoker.
 //
 // $ cobegin verify smokers.pas    # exit 1
-//     No deadlock holds
-//     No starvation violated
+//     A process can starve
+//     in all ... states: ... no deadlock
 var offered : array[0..2] of semaphore := 0;
     table_clear : semaphore := 0;
 

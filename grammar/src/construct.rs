@@ -54,6 +54,11 @@ pub struct Start {
     pub first: Expr,
 }
 
+/// `server process` is one token, so that every pass before the parser takes it as it does `process`.
+pub fn process_or_server(keyword: &Token) -> Kind {
+    if keyword.text.to_lowercase().starts_with("server") { Kind::Server } else { Kind::Process }
+}
+
 impl Parameter {
     pub fn named(name: Name, ty: Option<Type>) -> Parameter {
         Parameter { name, ty, by_reference: false, starts_group: false }
@@ -85,13 +90,14 @@ impl Reader<'_> {
                 name.text = stem.into();
                 RoutineKind::Template
             }
-            (Kind::Template | Kind::Process, _) => RoutineKind::Process,
+            (Kind::Template | Kind::Process | Kind::Server, _) => RoutineKind::Process,
             _ if keyword == Kind::Function || result.is_some() => RoutineKind::Function,
             _ if is_family => RoutineKind::Process,
             _ => RoutineKind::Procedure,
         };
         Item::Routine(Routine {
             kind,
+            is_server: keyword == Kind::Server,
             name,
             indices: groups(indices),
             parameters: groups(parameters),

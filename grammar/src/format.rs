@@ -152,7 +152,8 @@ impl Printer<'_> {
                 };
                 let (indices, parameters) = routine.indices_and_parameters();
                 format!(
-                    "process {name}{}{};",
+                    "{}process {name}{}{};",
+                    if routine.is_server { "server " } else { "" },
                     list("[", self.parameters(indices), "]"),
                     list("(", self.parameters(parameters), ")")
                 )

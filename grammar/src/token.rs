@@ -69,7 +69,7 @@ pub enum Kind {
     // The keywords of the vocabulary.
     True, False, Div, Forall, Exists, In, Empty,
     Program, Const, Type, Var, Label, Export, Invariant,
-    Procedure, Function, Void, Process, Class, Monitor, Returns, Forward, Out,
+    Procedure, Function, Void, Process, Server, Class, Monitor, Returns, Forward, Out,
     Array, Of, Record, Channel, Binary,
     Begin, End, If, Then, Elif, Else, While, Do, For, To, Downto, Repeat, Until, Forever, Loop, Case, Otherwise,
     Return, Break, Null, Goto, Print, Call,

@@ -1,7 +1,8 @@
 //! The ways in which a run can end, and their reports.
 
 use crate::manifest::{Manifest, SiteId};
-use crate::rules::{Pid, State, World};
+use crate::rules::section::{self, Way};
+use crate::rules::{Pid, State, World, servers};
 use crate::types::Type;
 use crate::{MAX_PROCESSES, Word, output, waits};
 
@@ -14,6 +15,8 @@ pub enum Status {
     Error,
     /// Stopped at a limit, which is no fault of the program.
     Cut,
+    /// A call was served before an earlier one, which `--in-order` forbids.
+    Order,
 }
 
 impl Status {
@@ -25,6 +28,7 @@ impl Status {
             Status::MutualExclusion => "mutual-exclusion",
             Status::Error => "error",
             Status::Cut => "cut",
+            Status::Order => "order",
         }
     }
 
@@ -84,6 +88,8 @@ fault_kinds! {
     TooManyAlternatives,
     TooManyProcesses,
     NoThread,
+    /// The value is the process whose call is overtaken, or 0 for the one that fails.
+    Order,
 }
 
 impl Fault {
@@ -104,6 +110,7 @@ impl Fault {
         match self.kind {
             FaultKind::Assertion | FaultKind::Invariant => Status::Assertion,
             FaultKind::MutualExclusion => Status::MutualExclusion,
+            FaultKind::Order => Status::Order,
             _ => Status::Error,
         }
     }
@@ -135,11 +142,10 @@ impl Fault {
                 output::format(manifest, self.site, self.values.into_iter(), &mut message);
                 message
             }
-            FaultKind::MutualExclusion => {
-                let inside = world.pids().filter(|&pid| Word::from(world.task(pid).section) == first);
-                let names: Vec<_> = inside.map(|pid| world.name(pid)).collect();
-                let room = if second == 1 { String::new() } else { format!(", which admits {second},") };
-                format!("{} are in the critical section{room} at once", waits::list(&names))
+            FaultKind::MutualExclusion => crowding(world, first, second),
+            FaultKind::Order if first == 0 => "a later call has returned, and this one still has to wait".into(),
+            FaultKind::Order => {
+                format!("`{text}` returns while the earlier call of {} still waits", world.name(first as Pid))
             }
             FaultKind::EmptyRandom => format!("there is no number from {first} to {second} to choose"),
             FaultKind::SemaphoreValue if first < 0 => format!("a semaphore cannot start at {first}, below 0"),
@@ -165,6 +171,30 @@ impl Fault {
     }
 }
 
+/// Who is in a section together.
+fn crowding(world: &impl World, section: Word, capacity: Word) -> String {
+    let inside = Vec::from_iter(world.pids().filter(|&pid| Word::from(world.task(pid).section) == section));
+    let doing = |pid: Pid| match section::party(world.task(pid)) {
+        (Way::Critical, _) => "in the critical section".into(),
+        (Way::Reading, _) => "reading".into(),
+        (Way::Writing, _) => "writing".into(),
+        (Way::InGroup, group) => {
+            let ty = world.manifest().site(world.task(pid).site).ty;
+            format!("inside with group {}", crate::value::Value::decode(world.manifest(), ty, &[group]))
+        }
+    };
+    let (alike, others): (Vec<Pid>, Vec<Pid>) = inside.iter().partition(|&&pid| doing(pid) == doing(inside[0]));
+    let clause = |pids: &[Pid]| {
+        let names = waits::list(&Vec::from_iter(pids.iter().map(|&pid| world.name(pid))));
+        format!("{names} {} {}", if pids.len() == 1 { "is" } else { "are" }, doing(pids[0]))
+    };
+    match (&others[..], capacity) {
+        ([], 1) => format!("{} at once", clause(&alike)),
+        ([], _) => format!("{}, which admits {capacity}, at once", clause(&alike)),
+        (others, _) => format!("{} while {}", clause(&alike), clause(others)),
+    }
+}
+
 /// A failed run, explained.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {
@@ -173,6 +203,8 @@ pub struct Failure {
     pub sites: Vec<SiteId>,
     pub headline: String,
     pub details: Vec<String>,
+    /// The end of the headline, without the process and the place.
+    pub cause: String,
 }
 
 impl Failure {
@@ -180,11 +212,13 @@ impl Failure {
         let what = match fault.status() {
             Status::Assertion => "assertion failed",
             Status::MutualExclusion => "mutual exclusion violated",
+            Status::Order => "order violated",
             _ => "run-time error",
         };
         let place = world.manifest().place(fault.site);
-        let headline = format!("{what} in {}, {place}: {}", world.name(pid), fault.message(world));
-        Failure { status: fault.status(), sites: vec![fault.site], headline, details: Vec::new() }
+        let cause = fault.message(world);
+        let headline = format!("{what} in {}, {place}: {cause}", world.name(pid));
+        Failure { status: fault.status(), sites: vec![fault.site], headline, details: Vec::new(), cause }
     }
 
     /// Every unfinished process is blocked, or busy-waits at its task's site.
@@ -197,8 +231,10 @@ impl Failure {
                 format!("monitor {name} is held by {}", world.name(pid))
             }));
         });
-        let headline = "deadlock: no process can go on".into();
-        Failure { status: Status::Deadlock, sites: deadlock_sites(world), headline, details }
+        details.extend(servers::advice(world));
+        let cause = String::from("no process can go on");
+        let headline = format!("deadlock: {cause}");
+        Failure { status: Status::Deadlock, sites: deadlock_sites(world), headline, details, cause }
     }
 
     /// The report, with the source line of a fault.

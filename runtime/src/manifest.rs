@@ -21,6 +21,8 @@ pub struct Manifest {
     pub frame_bytes: Word,
     /// The first is the main block.
     pub processes: Vec<ProcessKind>,
+    /// One for each of those.
+    pub roles: Vec<Role>,
     /// The kind whose code checks the invariants after the write of an `i_receive`, if they could notice one.
     pub transfer_check: Option<u32>,
     pub endpoints: Vec<Endpoints>,
@@ -64,6 +66,14 @@ pub struct ProcessKind {
     pub argument_words: u32,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Client,
+    /// It never ends, and so could be declared a server.
+    Endless,
+    Server,
+}
+
 /// The addresses for messages of one declared process, or of each member of a process array.
 #[derive(Clone, Debug)]
 pub struct Endpoints {
@@ -79,17 +89,22 @@ pub enum Piece {
     Value { ty: TypeId, width: bool, decimals: bool },
 }
 
-wire!(struct Manifest { sources, sites, types, strings, globals, global_bytes, frame_bytes, processes, transfer_check, endpoints, formats });
+wire!(struct Manifest { sources, sites, types, strings, globals, global_bytes, frame_bytes, processes, roles, transfer_check, endpoints, formats });
 wire!(struct Source { name, text });
 wire!(struct Site { file, start, end, line, ty, format });
 wire!(struct Global { name, ty, offset });
 wire!(struct ProcessKind { name, indices, argument, argument_words });
+wire!(enum Role { 0 Client {}, 1 Endless {}, 2 Server {} });
 wire!(struct Endpoints { name, indices, first });
 wire!(enum Piece { 0 Text { text }, 1 Value { ty, width, decimals } });
 
 impl Manifest {
     pub fn site(&self, site: SiteId) -> &Site {
         &self.sites[site as usize]
+    }
+
+    pub fn has_servers(&self) -> bool {
+        self.roles.contains(&Role::Server)
     }
 
     /// The source text of a site, on one line.

@@ -39,6 +39,8 @@ pub struct Context {
     pub result: Word,
     /// The last loop that turned since the process's last step.
     pub last_turn: Word,
+    /// A pointer to one byte for each statement, which is set when that is reached.
+    pub reached: Word,
 }
 
 /// What a routine is to the scheduler.
@@ -91,9 +93,18 @@ pub trait Engine {
     fn turned(&mut self, _site: SiteId, _activation: Word, _is_alone: bool) {}
     /// The process has left the loop that has this ticket, or this site and activation.
     fn look_away(&mut self, _site: SiteId, _which: Word) {}
-    fn wrote(&mut self, _address: Address, _difference: Word) {}
+    fn wrote(&mut self, _address: Address, _difference: Word, _in_monitor: bool) {}
     /// The turn in hand is no spin's, for a reason that only the compiler knows.
     fn advance(&mut self) {}
+
+    /// In the step engine, these follow the calls that must be served in order.
+    fn begin_call(&mut self, _monitor: Address, _procedure: Word) {}
+    fn end_call(&mut self, _site: SiteId, _monitor: Address, _entry_waits: bool) -> Result<(), Fault> {
+        Ok(())
+    }
+    fn wait_in_call(&mut self, _site: SiteId, _monitor: Address) -> Result<(), Fault> {
+        Ok(())
+    }
 
     /// Starts the clock, and says which subject `time` wants.
     fn subject(&mut self) -> Word {
@@ -248,7 +259,8 @@ routines! {
         engine.start(site, Birth { kind, group, index, endpoint }, arguments);
     Waiting Join(group) = rule(world, me, _) family::join(world, me, group);
 
-    Step EnterSection(number, capacity) = rule(world, me, site) section::enter(world, me, site, number, capacity);
+    Step EnterSection(number, capacity, way, group) = rule(world, me, site)
+        section::enter_as(world, me, site, number, capacity, (section::Way::from_word(way), group));
     Step LeaveSection() = rule(world, me, _) section::leave(world, me);
     Step Remainder() = rule(world, _, _) world.changed();
 
@@ -288,7 +300,7 @@ routines! {
     Silent Look(left, patience) = engine(engine, site) engine.look(site, left, patience);
     Silent Turned(activation, is_alone) = engine(engine, site) engine.turned(site, activation, is_alone != 0);
     Silent StopSpinning(which) = engine(engine, site) engine.look_away(site, which);
-    Silent Wrote(address, difference) = engine(engine, _) engine.wrote(address, difference);
+    Silent Wrote(address, difference, in_monitor) = engine(engine, _) engine.wrote(address, difference, in_monitor != 0);
     Silent Advance() = engine(engine, _) engine.advance();
     /// Many turns of a loop that may be waiting for another process.
     Silent Pause(polling) = engine(engine, _) engine.pause(polling != 0);
@@ -297,4 +309,10 @@ routines! {
     /// The two ends of an action of the precedence graph.
     Step BeginNode() = engine(_, _) ();
     Step EndNode() = engine(_, _) ();
+    /// Follows a call of an answer's procedure, so that some state shows that it has returned.
+    Step Returned() = engine(_, _) ();
+
+    Silent BeginCall(at, procedure) = engine(engine, _) engine.begin_call(at, procedure);
+    Silent EndCall(at, entry_waits) = engine(engine, site) engine.end_call(site, at, entry_waits != 0);
+    Silent WaitInCall(at) = engine(engine, site) engine.wait_in_call(site, at);
 }

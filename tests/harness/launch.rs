@@ -26,7 +26,7 @@ pub fn root() -> &'static Path {
 
 pub fn finish(command: &mut Command, input: &str) -> Ran {
     let mut child = command
-        .env("COLUMNS", "120")
+        .env_remove("COLUMNS")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())

@@ -60,7 +60,7 @@ fn program(path: &Path) {
         let meaning = first
             .arguments
             .windows(2)
-            .filter(|pair| ["-D", "--signal", "--semaphores"].contains(&&*pair[0]) && pair[1] != "all");
+            .filter(|pair| ["-D", "--signal", "--semaphores", "--server"].contains(&&*pair[0]) && pair[1] != "all");
         program = first
             .arguments
             .iter()

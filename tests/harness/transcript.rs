@@ -24,12 +24,7 @@ pub fn parse<'l>(lines: impl Iterator<Item = Option<&'l str>>) -> Vec<Transcript
                     .map_or((command, 0), |(command, status)| (command, status.parse().unwrap()));
                 let (input, command) =
                     command.strip_prefix("echo ").and_then(|it| it.split_once(" | ")).unwrap_or(("", command));
-                let arguments = command
-                    .strip_prefix("cobegin ")
-                    .expect("a transcript runs cobegin")
-                    .split_whitespace()
-                    .map(String::from)
-                    .collect();
+                let arguments = words(command.strip_prefix("cobegin ").expect("a transcript runs cobegin"));
                 all.push(Transcript { arguments, input: input.replace("\\n", "\n"), status, expected: Vec::new() });
                 is_open = true;
             }
@@ -38,6 +33,15 @@ pub fn parse<'l>(lines: impl Iterator<Item = Option<&'l str>>) -> Vec<Transcript
         }
     }
     all
+}
+
+/// What stands in double quotes is one.
+fn words(command: &str) -> Vec<String> {
+    let parts = command.split('"').enumerate();
+    parts
+        .flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .map(String::from)
+        .collect()
 }
 
 fn squeezed(text: &str) -> String {

@@ -55,6 +55,9 @@ const LOCKS: &[&str] = &[
     "begin cell[i] := 1; y := ?; while cell[?] = 1 and y = ? do null; critical_section; cell[i] := 0 end",
     "if i = 0 then locked()",
     "ask(i)",
+    "if role[0] = 1 then locked()",
+    "begin while y <> 0 and y <> i + 1 do null; y := i + 1; group_section(i mod 2, 1 + i mod 2); y := 0 end",
+    "if i = 0 then writing_section else reading_section",
     "cobegin locked(); Work coend",
     "begin fork locked(); join locked end",
     "remainder_section",
@@ -163,7 +166,7 @@ const DECLARATIONS: &[(&str, &str)] = &[
 
 const GLOBALS: &str = "var x, y, total, debt : integer; small : 0..1; cell : array[0..2] of integer; b : boolean;
     s : semaphore := 1; once : binary semaphore := 0; box : channel of integer;\n";
-const LOCALS: &str = "var own, dead, last, lent : integer; h : handle;";
+const LOCALS: &str = "var own, dead, last, lent : integer; role : array[0..0] of integer; h : handle;";
 
 pub fn program(random: &mut Rng) -> String {
     let seed = format!("// {}\n", random.get_seed());
@@ -205,6 +208,6 @@ fn body(random: &mut Rng, theme: &[&str], other: &str, peer: &str) -> String {
         statements.push(format!("  {guard}{}", pick(random, theme)));
     }
     let header = pick(random, &["", "", "while true do", "while true do", "for k := 1 to 2 do", "while y = 0 do"]);
-    let body = format!("begin {header} begin\n{}\nend end", statements.join(";\n"));
+    let body = format!("begin role[0] := i; {header} begin\n{}\nend end", statements.join(";\n"));
     body.replace('?', other).replace('#', peer)
 }

@@ -54,21 +54,14 @@ fn judgement(manifest: &Manifest, findings: &Findings) -> Judgement {
     }
 }
 
-fn broken_by(status: Status) -> Option<Property> {
-    match status {
-        Status::Deadlock => Some(Property::DeadlockFreedom),
-        Status::Assertion => Some(Property::Assertions),
-        Status::MutualExclusion => Some(Property::MutualExclusion),
-        Status::Error => Some(Property::ErrorFreedom),
-        Status::Finished | Status::Cut => None,
-    }
-}
-
 fn schedules_replay(verdicts: &Verdicts, text: &str) {
     let play = |schedule| replay(verdicts.executable, &Default::default(), schedule).expect(text);
     for (&broken, example) in &verdicts.findings.violations {
         let trace = play(&example.schedule);
-        assert!(trace.cycle_from.is_some() || broken_by(trace.status) == Some(broken), "{broken:?} in\n{text}");
+        assert!(
+            trace.cycle_from.is_some() || Property::violated_by(trace.status) == Some(broken),
+            "{broken:?} in\n{text}"
+        );
     }
     for (key, schedule) in verdicts.findings.outcomes.iter().take(4) {
         assert_eq!(play(schedule).variables, value::variables(verdicts.executable.manifest, &key.words), "{text}");
@@ -119,7 +112,7 @@ fn both_engines_do_only_what_the_reference_foresees() {
         let Ok(expected) = reference::judge(&front(&text).checked.program, REFERENCE_STATES) else { continue };
         let executable = jit::for_steps(lowered(&text)).unwrap();
         let mut foresee = |key: &Key| {
-            let is_foreseen = match broken_by(key.status) {
+            let is_foreseen = match Property::violated_by(key.status) {
                 Some(broken) => expected.violated.contains(&broken),
                 None => key.status == Status::Cut || expected.outcomes.contains(&outcome(executable.manifest, key)),
             };

@@ -3,7 +3,7 @@
 //! It follows the code with each register either known or not, and goes both ways where a test is not known. So a
 //! process that its index keeps away from the section is not trying, and one that only others keep out is.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use cobegin_runtime::Word;
@@ -15,7 +15,7 @@ use super::flow::Liveness;
 use super::traits::{Summary, Traits};
 use crate::ir::{
     Access, Base, BlockId, Exit, FunctionId, Home, Instruction, Manner, Operand, Operation, Operator, Place, Program,
-    Register, Root,
+    Register, Root, RootId,
 };
 
 /// The instructions followed for one question, and of those for a call that holds no section. Past them, anything
@@ -51,7 +51,8 @@ pub struct Foresight {
 enum Constancy {
     /// A global that has the same value in every run.
     Fixed,
-    Always,
+    /// No other process writes it.
+    Own,
     /// Only the main block writes it, and never while another process lives.
     BesideMain,
     Never,
@@ -79,8 +80,9 @@ struct Walk<'w> {
     slots: Vec<Word>,
     depth: usize,
     effort: &'w mut usize,
-    /// Whether memory may no longer be what the outlook shows.
-    is_stale: &'w mut bool,
+    /// The roots that are known to change on the way, and those that this walk finds to.
+    stale: &'w BTreeSet<RootId>,
+    changed: &'w mut BTreeSet<RootId>,
 }
 
 impl Foresight {
@@ -93,8 +95,22 @@ impl Foresight {
         Box::new(move |outlook| self.follow(outlook).is_err())
     }
 
+    /// Takes memory to stay as it is, and starts again without that for each root that turns out to change.
     fn follow(&self, outlook: &Outlook) -> Result<(), Ahead> {
-        let (mut effort, mut is_stale, mut result) = (EFFORT, false, None);
+        let mut stale = BTreeSet::new();
+        loop {
+            let changed = self.follow_once(outlook, &stale)?;
+            if changed.is_subset(&stale) {
+                return Ok(());
+            }
+            stale.extend(changed);
+        }
+    }
+
+    fn follow_once(&self, outlook: &Outlook, stale: &BTreeSet<RootId>) -> Result<BTreeSet<RootId>, Ahead> {
+        let mut effort = EFFORT;
+        let mut changed = BTreeSet::new();
+        let mut result = None;
         for &(point, frame) in outlook.frames {
             let Resumption { function, after, registers, saved, slots } = &self.points[point];
             let values = (0..).map(|position| outlook.memory.get(frame + saved + 8 * position));
@@ -105,14 +121,22 @@ impl Foresight {
             }
 
             let slots = slots.iter().map(|offset| frame + offset).collect();
-            let (effort, is_stale) = (&mut effort, &mut is_stale);
-            let mut walk = Walk { all: self, outlook, function: *function, slots, depth: 0, effort, is_stale };
+            let mut walk = Walk {
+                all: self,
+                outlook,
+                function: *function,
+                slots,
+                depth: 0,
+                effort: &mut effort,
+                stale,
+                changed: &mut changed,
+            };
             match walk.from(after.map_or((0, 0), |(block, position)| (block, position + 1)), known)? {
                 Return::Never => break,
                 Return::With(value) => result = value,
             }
         }
-        Ok(())
+        Ok(changed)
     }
 }
 
@@ -128,7 +152,7 @@ fn constancy(program: &Program) -> Vec<Constancy> {
     let at_best = |root: &Root| match root.home {
         _ if !root.declared || root.transferred => Constancy::Never,
         Home::Global { .. } => Constancy::Fixed,
-        Home::Routine => Constancy::Always,
+        Home::Routine => Constancy::Own,
         Home::Monitor => Constancy::Never,
     };
     let mut all = Vec::from_iter(program.roots.iter().map(at_best));
@@ -137,7 +161,8 @@ fn constancy(program: &Program) -> Vec<Constancy> {
             let Instruction::Store { access, value } = instruction else { continue };
             let allowed = match (access.manner == Manner::Initial, value) {
                 (true, Operand::Constant(_)) => Constancy::Fixed,
-                (true, Operand::Register(_)) => Constancy::Always,
+                (true, Operand::Register(_)) => Constancy::Own,
+                (false, _) if !program.roots[access.place.root].visible => Constancy::Own,
                 (false, _) if is_beside_main => Constancy::Never,
                 (false, _) => Constancy::BesideMain,
             };
@@ -198,10 +223,14 @@ impl Walk<'_> {
             &Instruction::Compute { operation, left, right, .. } => compute(operation, left, right, known),
             Instruction::Address { place, .. } => self.address(place, known),
             Instruction::Load { access, .. } => self.load(access, known),
-            Instruction::Store { access: Access { place, .. }, .. } | Instruction::Zero { place, .. } => {
-                let is_constant = self.all.constancy[place.root] <= Constancy::Always;
-                let is_new = matches!(place.base, Base::Slot(_)) && self.slots.is_empty();
-                *self.is_stale |= is_constant && !is_new;
+            &Instruction::Store { access, value: stored } => {
+                if value(stored, known).is_none_or(|stored| self.load(&access, known) != Some(stored)) {
+                    self.change(&access.place);
+                }
+                None
+            }
+            Instruction::Zero { place, .. } => {
+                self.change(place);
                 None
             }
             Instruction::Runtime { .. }
@@ -212,6 +241,7 @@ impl Walk<'_> {
             | Instruction::End
             | Instruction::Turn(_)
             | Instruction::EndSpin
+            | Instruction::Reach(_)
             | Instruction::Changed(..)
             | Instruction::Look(_)
             | Instruction::LookAway { .. }
@@ -226,12 +256,30 @@ impl Walk<'_> {
 
         let allowed = if holds_section { *self.effort } else { CALL_EFFORT.min(*self.effort) };
         let mut effort = if self.depth < CALL_DEPTH { allowed } else { 0 };
-        let (all, outlook, depth) = (self.all, self.outlook, self.depth + 1);
-        let mut callee =
-            Walk { all, outlook, function, slots: Vec::new(), depth, effort: &mut effort, is_stale: self.is_stale };
+        let mut callee = Walk {
+            function,
+            slots: Vec::new(),
+            depth: self.depth + 1,
+            effort: &mut effort,
+            changed: self.changed,
+            ..*self
+        };
         let returned = callee.from((0, 0), given.collect());
         *self.effort -= allowed - effort;
-        if holds_section { returned } else { returned.or(Ok(Return::With(None))) }
+        if returned.is_err() && !holds_section {
+            // What was not followed may have written anything.
+            self.changed
+                .extend((0..self.all.constancy.len()).filter(|&it| self.all.program.roots[it].home == Home::Routine));
+            return Ok(Return::With(None));
+        }
+        returned
+    }
+
+    fn change(&mut self, place: &Place) {
+        let is_in_new_frame = matches!(place.base, Base::Slot(_)) && self.slots.is_empty();
+        if self.all.constancy[place.root] <= Constancy::Own && !is_in_new_frame {
+            self.changed.insert(place.root);
+        }
     }
 
     fn address(&self, place: &Place, known: &Known) -> Option<Word> {
@@ -245,9 +293,11 @@ impl Walk<'_> {
     }
 
     fn load(&self, access: &Access, known: &Known) -> Option<Word> {
-        let limit = if self.outlook.is_main { Constancy::Always } else { Constancy::BesideMain };
+        let limit = if self.outlook.is_main { Constancy::Own } else { Constancy::BesideMain };
         let constancy = self.all.constancy[access.place.root];
-        let address = self.address(&access.place, known).filter(|_| constancy <= limit && !*self.is_stale)?;
+        let address = self
+            .address(&access.place, known)
+            .filter(|_| constancy <= limit && !self.stale.contains(&access.place.root))?;
         let is_shown = constancy == Constancy::Fixed || self.outlook.shown.iter().any(|range| range.contains(&address));
         is_shown.then(|| self.outlook.memory.scalar(address, if access.byte { 1 } else { 8 }))
     }
@@ -278,7 +328,8 @@ fn compute(operation: Operation, left: Operand, right: Operand, known: &Known) -
     let operator = match operation {
         Operation::Integer(operator) | Operation::Unsigned(operator) => operator,
         Operation::Xor => return Some(x ^ y),
-        Operation::Real(_) | Operation::ToReal => return None,
+        Operation::ToReal => return Some((x as f64).to_bits() as Word),
+        Operation::Real(operator) => return compute_real(operator, f64::from_bits(x as u64), f64::from_bits(y as u64)),
     };
     match operator {
         Operator::Add => x.checked_add(y),
@@ -286,12 +337,30 @@ fn compute(operation: Operation, left: Operand, right: Operand, known: &Known) -
         Operator::Multiply => x.checked_mul(y),
         Operator::Div => x.checked_div(y),
         Operator::Mod => x.checked_rem_euclid(y),
-        Operator::Equal => Some((x == y).into()),
-        Operator::NotEqual => Some((x != y).into()),
-        Operator::Less => Some((x < y).into()),
-        Operator::LessEqual => Some((x <= y).into()),
-        Operator::Greater => Some((x > y).into()),
-        Operator::GreaterEqual => Some((x >= y).into()),
-        Operator::Divide | Operator::And | Operator::Or | Operator::Implies => None,
+        _ => compare(operator, x, y),
     }
+}
+
+fn compute_real(operator: Operator, x: f64, y: f64) -> Option<Word> {
+    let result = match operator {
+        Operator::Add => x + y,
+        Operator::Subtract => x - y,
+        Operator::Multiply => x * y,
+        Operator::Divide => x / y,
+        _ => return compare(operator, x, y),
+    };
+    result.is_finite().then_some(result.to_bits() as Word)
+}
+
+fn compare<T: PartialOrd>(operator: Operator, x: T, y: T) -> Option<Word> {
+    let holds = match operator {
+        Operator::Equal => x == y,
+        Operator::NotEqual => x != y,
+        Operator::Less => x < y,
+        Operator::LessEqual => x <= y,
+        Operator::Greater => x > y,
+        Operator::GreaterEqual => x >= y,
+        _ => return None,
+    };
+    Some(holds.into())
 }

@@ -149,6 +149,7 @@ impl Influence {
             | Instruction::End
             | Instruction::Turn(_)
             | Instruction::EndSpin
+            | Instruction::Reach(_)
             | Instruction::Changed(..)
             | Instruction::Look(_)
             | Instruction::LookAway { .. }

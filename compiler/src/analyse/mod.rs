@@ -3,7 +3,7 @@
 pub mod flow;
 pub(crate) mod foresight;
 mod guards;
-mod influence;
+pub(crate) mod influence;
 pub mod loops;
 mod sharing;
 pub mod slice;

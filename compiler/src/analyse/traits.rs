@@ -36,6 +36,8 @@ impl Traits {
     pub const UNBRACKETED: Traits = Traits(2048);
     pub(crate) const PRINTS: Traits = Traits(4096);
     pub(crate) const SLEEPS: Traits = Traits(8192);
+    /// Has a `select` that may go on without a message.
+    pub(crate) const SELECTS: Traits = Traits(16384);
 
     pub fn any(self, of: Traits) -> bool {
         self.0 & of.0 != 0
@@ -48,7 +50,9 @@ impl Traits {
     fn of_routine(routine: Routine) -> Traits {
         use Routine::*;
         let own = match routine {
-            Real | Forget | Discard | Keep | Holds | QueueLength => Traits::default(),
+            Real | Forget | Discard | Keep | Holds | QueueLength | Returned | BeginCall | EndCall | WaitInCall => {
+                Traits::default()
+            }
             Sleep => Traits::SLEEPS,
             Print | Activity => Traits::ACTS | Traits::PRINTS,
             Enter | Leave | Select | TestTransfer | WaitTransfer | Signal => Traits::POLLS,
@@ -127,7 +131,10 @@ impl Summary {
                         | Traits::COMPUTES.when(matches!(value, Operand::Register(_)))
                 }
                 Instruction::Call { function, .. } => self.functions[*function],
-                Instruction::Runtime { routine, .. } => Traits::of_routine(*routine),
+                Instruction::Runtime { routine, site, .. } => {
+                    let is_open = *routine == Routine::Select && program.open_selects.contains(site);
+                    Traits::of_routine(*routine) | Traits::SELECTS.when(is_open)
+                }
                 Instruction::Step { .. } => Traits::SUSPENDS,
                 Instruction::Turn(turn) => Traits::SUSPENDS.when(turn.idles),
                 _ => Traits::default(),

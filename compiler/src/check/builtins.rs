@@ -4,6 +4,7 @@ use cobegin_grammar::ast::{self, Name};
 use cobegin_grammar::names::fold;
 use cobegin_grammar::vocabulary;
 use cobegin_runtime::routines::RealFunction;
+use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::Type;
 
 use super::Checker;
@@ -35,6 +36,7 @@ pub enum Procedure {
     /// With no name after it.
     Join,
     Critical,
+    Shared(Way),
     Remainder,
 }
 
@@ -97,6 +99,9 @@ pub fn named(name: &str) -> Option<(Builtin, &'static str)> {
         "exit" => P(Procedure::Exit),
         "join" => P(Procedure::Join),
         "critical_section" => P(Procedure::Critical),
+        "reading_section" => P(Procedure::Shared(Way::Reading)),
+        "writing_section" => P(Procedure::Shared(Way::Writing)),
+        "group_section" => P(Procedure::Shared(Way::InGroup)),
         "remainder_section" => P(Procedure::Remainder),
         "random" => F(Function::Random),
         "abs" => F(Function::Abs),
@@ -177,7 +182,7 @@ impl Checker<'_> {
             Builtin::Procedure(Procedure::WriteStream) => undeclared_first && arguments.len() == 2,
             Builtin::Function(Function::ReadStream | Function::StreamEnded) => undeclared_first && arguments.len() == 1,
             Builtin::Procedure(Procedure::WriteLine | Procedure::ReadLine | Procedure::Print | Procedure::Assert)
-            | Builtin::Procedure(Procedure::Critical | Procedure::Remainder)
+            | Builtin::Procedure(Procedure::Critical | Procedure::Shared(_) | Procedure::Remainder)
             | Builtin::Function(Function::Keyboard | Function::Random | Function::TestAndSet) => true,
             Builtin::Procedure(Procedure::Continue | Procedure::Join) => arguments.is_empty(),
             Builtin::Procedure(Procedure::Exit) => true,

@@ -49,7 +49,7 @@ impl Summary {
     pub fn only_reads(&self) -> bool {
         self.effects.iter().all(Option::is_none)
             && self.calls.is_empty()
-            && self.uses.iter().all(|it| it.1 == Usage::Read)
+            && self.uses.iter().all(|it| matches!(it.1, Usage::Read | Usage::Operate))
     }
 
     fn absorb(&mut self, other: &Summary) {

@@ -30,8 +30,9 @@ pub struct Evidence {
     pub spins: Vec<(RoutineId, Span)>,
     /// The `for` loops whose variable is declared.
     pub loops: Vec<(VariableId, RoutineId, Span)>,
-    /// The number, capacity and first place of each critical section.
-    pub section_names: FxHashMap<String, (Word, Word, Span)>,
+    pub section_numbers: FxHashMap<String, Word>,
+    /// The capacity of each critical section, and where it is first given.
+    pub capacities: FxHashMap<Word, (Word, Span)>,
     pub sections: Vec<(RoutineId, Span)>,
     /// Each `quit` and each `join` of a counter.
     pub quits: Vec<(RoutineId, Span)>,
@@ -79,7 +80,10 @@ impl Checker<'_> {
             found.extend(self.lonely_section(&evidence, &runners));
             let mut reach = Reach::of(&self.out.program, self.sources);
             found.extend(self.main_holds_up_processes(&evidence, reach.never_ends(MAIN)));
+            let routines = 0..self.out.program.routines.len();
+            let endless = Vec::from_iter(routines.filter(|&routine| reach.never_ends(routine).is_some()));
             found.append(&mut reach.warnings);
+            endless.into_iter().for_each(|routine| self.routine(routine).never_ends = true);
             found.extend(self.idle_processes(&runners));
             found.extend(self.partial_quits(&evidence));
             (0..self.out.program.routines.len()).for_each(|routine| self.lint_routine(routine, &mut found));
@@ -368,7 +372,7 @@ impl Checker<'_> {
                     Diagnostic::warning(
                         "code-after-signal",
                         self.sources.first_line(next),
-                        "under SS, this does not run after the signal",
+                        "under signal and exit (SS), this does not run after the signal",
                     )
                     .related(statement.span, "the process leaves the monitor here")
                     .hint("make the signal the last thing that the procedure does"),

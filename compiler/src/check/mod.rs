@@ -22,6 +22,7 @@ mod processes;
 mod reach;
 mod routines;
 mod scope;
+mod sections;
 mod statements;
 mod synchronisation;
 mod types;

@@ -1,18 +1,16 @@
-//! The built-in procedures: output, input, assertions and section markers.
+//! The built-in procedures: output, input and assertions.
 
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Name, Operator};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
-use cobegin_grammar::vocabulary::Section;
-use cobegin_runtime::Word;
 use cobegin_runtime::input::Request;
 use cobegin_runtime::manifest::Piece;
+use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, STRING, UNKNOWN};
 
 use super::Checker;
 use super::builtins::Procedure;
 use super::by_use::Demand;
 use super::effects::{Effect, Usage};
-use super::lints::Marker;
 use crate::hir::{Block, Expr, ExprKind, Statement, StatementKind};
 
 impl<'a> Checker<'a> {
@@ -25,7 +23,8 @@ impl<'a> Checker<'a> {
         block: &mut Block,
     ) {
         let count = match procedure {
-            Procedure::Remainder => 0..=0,
+            Procedure::Shared(Way::InGroup) => 1..=2,
+            Procedure::Shared(_) | Procedure::Remainder => 0..=0,
             Procedure::Critical => 0..=2,
             Procedure::Exit => 0..=1,
             Procedure::Sleep => 1..=1,
@@ -61,6 +60,7 @@ impl<'a> Checker<'a> {
             Procedure::Exit => return self.exit_statement(name, arguments.first(), span, block),
             Procedure::Join => self.join_the_only_fork(name, span),
             Procedure::Critical => Some(self.critical_section(arguments, span)),
+            Procedure::Shared(way) => Some(self.shared_section(way, arguments, span)),
             Procedure::Remainder => Some(self.remainder_section(span)),
         };
         block.extend(kind.map(|kind| Statement { kind, span }));
@@ -140,55 +140,5 @@ impl<'a> Checker<'a> {
             self.error("type-mismatch", span, message);
         }
         self.require_data(first.ty, first.span, "swapped").then_some(StatementKind::Swap(first, second))
-    }
-
-    /// A comment or an undefined name that is taken to mark a section.
-    pub(super) fn guessed_marker(&mut self, section: Section, span: Span, is_comment: bool) -> StatementKind {
-        self.evidence.markers.push(Marker { section, span, is_comment });
-        match section {
-            Section::Critical => self.critical_section(&[], span),
-            Section::Remainder => self.remainder_section(span),
-        }
-    }
-
-    fn critical_section(&mut self, arguments: &'a [ast::Expr], span: Span) -> StatementKind {
-        self.note_effect(Effect::Blocks, span);
-        let (mut name, mut capacity) = (String::new(), 1);
-        for (position, argument) in arguments.iter().enumerate() {
-            let value = self.constant(argument, Some(INTEGER));
-            match value.kind {
-                ExprKind::Text(text) if position == 0 => name = text,
-                _ if position + 1 == arguments.len() => capacity = self.convert(value, INTEGER).value().unwrap_or(1),
-                _ => drop(self.convert(value, STRING)),
-            }
-        }
-        if capacity < 1 {
-            self.error(
-                "section-capacity",
-                span,
-                format!("a critical section must admit at least 1 process, not {capacity}"),
-            );
-        }
-        let next = self.evidence.section_names.len() as Word + 1;
-        let (number, agreed, first) = *self.evidence.section_names.entry(name).or_insert((next, capacity, span));
-        if agreed != capacity {
-            let error = Diagnostic::error(
-                "section-capacity",
-                span,
-                format!("this critical section admits {capacity} here, and {agreed} elsewhere"),
-            );
-            self.report(
-                error
-                    .related(first, "the other place")
-                    .hint("give both the same number, or give the sections different names"),
-            );
-        }
-        self.evidence.sections.push((self.here.routine, span));
-        StatementKind::Section { number, capacity }
-    }
-
-    fn remainder_section(&mut self, span: Span) -> StatementKind {
-        self.note_effect(Effect::Blocks, span);
-        StatementKind::Remainder
     }
 }

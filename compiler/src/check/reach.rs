@@ -105,6 +105,7 @@ impl<'p> Reach<'p> {
             | StatementKind::InitialiseMonitor(_)
             | StatementKind::Assert { .. }
             | StatementKind::Section { .. }
+            | StatementKind::SharedSection { .. }
             | StatementKind::Remainder
             | StatementKind::Print { .. }
             | StatementKind::Sleep(_)

@@ -53,6 +53,7 @@ impl<'a> Checker<'a> {
             self.report(error.hint("an `end` may be missing above it"));
         }
         let routine = self.new_routine(&written.name.text, written.name.span, kind);
+        self.routine(routine).is_server = written.is_server;
         let position = self.inside(routine);
         let meaning = self.at(position.clone(), |this| {
             if is_process {

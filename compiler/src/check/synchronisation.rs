@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
             let warning = Diagnostic::warning(
                 "wait-under-if",
                 span,
-                "under SC, what this waits for may be false again when it wakes",
+                "under signal and continue (SC), what this waits for may be false again when it wakes",
             );
             self.report(
                 warning.hint(

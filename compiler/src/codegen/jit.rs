@@ -10,7 +10,7 @@ use super::{Engine, Error, define, frame_bytes, target};
 use crate::analyse::foresight::Foresight;
 use crate::analyse::loops::{self, spins};
 use crate::analyse::traits::{Summary, Traits};
-use crate::ir::Program;
+use crate::ir::{Function, Instruction, Program};
 
 pub fn for_threads(program: &Program, yields: bool) -> Result<threads::Executable, Error> {
     let code = compile::<threads::Process>(program, Engine::Threads { yields })?;
@@ -21,6 +21,14 @@ pub fn for_threads(program: &Program, yields: bool) -> Result<threads::Executabl
 }
 
 pub fn for_steps(mut program: Program) -> Result<&'static steps::Executable, Error> {
+    program.drop_marks();
+    for_search(program)
+}
+
+/// Code for the step engine that also marks the statements that it reaches.
+pub(crate) fn for_search(mut program: Program) -> Result<&'static steps::Executable, Error> {
+    let begins_call = |it: &Instruction| matches!(it, Instruction::Runtime { routine: Routine::BeginCall, .. });
+    let keeps_order = program.functions.iter().flat_map(Function::instructions).any(begins_call);
     let awaited = loops::awaited_variables(&program);
     program.functions.iter_mut().for_each(loops::mark_changes);
     spins::watch(&mut program, spins::Engine::Steps);
@@ -46,6 +54,9 @@ pub fn for_steps(mut program: Program) -> Result<&'static steps::Executable, Err
         stack_bytes: plan.stack_bytes,
         suspects: plan.suspects(&program),
         foresight: plan.has_sections.then(|| Foresight::new(program.clone(), plan.resumptions(&program)).boxed()),
+        statements: program.statements.len(),
+        keeps_order,
+        answer: program.answer,
         points: plan.points,
     })))
 }

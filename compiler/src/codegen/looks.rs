@@ -12,7 +12,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Engine;
 use super::translate::Translator;
-use crate::ir::{Access, Look, Operand, Register, When};
+use crate::ir::{Access, Home, Look, Operand, Register, When};
 
 impl Translator<'_> {
     pub fn look(&mut self, look: &Look) {
@@ -87,7 +87,8 @@ impl Translator<'_> {
             };
             let (address, after) = (this.address(access.place), this.word(value));
             let difference = this.builder.ins().isub(after, before);
-            this.runtime_with(Routine::Wrote, 0, &[address, difference], &[]);
+            let in_monitor = this.unit.program.roots[access.place.root].home == Home::Monitor;
+            this.runtime_with(Routine::Wrote, 0, &[address, difference], &[Word::from(in_monitor).into()]);
         });
     }
 }

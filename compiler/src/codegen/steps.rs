@@ -79,6 +79,10 @@ impl<'a> Translator<'a> {
                 let inside = self.constant(matches!(instruction, Instruction::Begin { .. }).into());
                 self.set_field(offset_of!(Context, atomic), inside);
             }
+            Instruction::Reach(statement) => {
+                let (table, set) = (self.field(offset_of!(Context, reached)), self.constant(1));
+                self.builder.ins().istore8(MemFlagsData::trusted(), set, table, *statement as i32);
+            }
             Instruction::Turn(turn) => self.turn_in_steps(turn, plan),
             Instruction::Changed(before, after) => {
                 let (before, after) = (self.word(*before), self.word(*after));

@@ -7,6 +7,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 use cobegin_runtime::rules::monitor::Discipline;
 
 use crate::check::Define;
+use crate::clients::Client;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,6 +15,7 @@ Examples:
   cobegin race lost_update.pas           run it 1,000 times and count the outcomes
   cobegin verify peterson.pas            prove it right, or show how it fails
   cobegin peterson.pas                   the same
+  cobegin grade exercise.pas answers/    verify each answer with the exercise
   cobegin time sort.pas --compare a,b    time sequential against concurrent
 
 Exit status:
@@ -53,6 +55,9 @@ pub enum Command {
     /// Try every interleaving: prove the program right, or show the shortest way it fails
     #[command(after_help = "Examples:\n  cobegin verify peterson.pas\n  cobegin verify buffer.pas --signal all")]
     Verify(Verify),
+    /// Verify many answers to one exercise
+    #[command(after_help = "Example:\n  cobegin grade exercise.pas answers/ -D n=4 --csv > marks.csv")]
+    Grade(Grade),
     /// Time sequential against concurrent
     #[command(after_help = "Example:\n  cobegin time sort.pas --compare whole,halves -D n=2000,4000,8000")]
     Time(Time),
@@ -77,8 +82,31 @@ pub struct Program {
     /// Of a document that holds several programs, take this one, counting from 1
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub block: Option<u16>,
+    /// Let this process wait for ever once all that are not servers have ended
+    #[arg(long, value_name = "PROCESS")]
+    pub server: Vec<String>,
     #[command(flatten)]
     pub meaning: Meaning,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Additions {
+    /// Add processes that repeat some statements for ever, as in "2: put(1); take()"; each has its number in `i`
+    #[arg(long, value_name = "N: STATEMENTS")]
+    pub client: Vec<Client>,
+    /// Check that the calls of this procedure of a monitor are served in the order of their arrival
+    #[arg(long, value_name = "M.P")]
+    pub in_order: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// Give up after this many states [default for `grade`: 2000000]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub max_states: Option<u64>,
+    /// Give up at this many megabytes [default: two thirds of what is free]
+    #[arg(long, value_name = "MB", value_parser = positive)]
+    pub max_memory: Option<u64>,
 }
 
 #[derive(Args, Clone)]
@@ -87,7 +115,7 @@ pub struct Meaning {
     /// Give a constant its value
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = definition)]
     pub defines: Vec<Definition>,
-    /// The signal discipline of every monitor: su, sc, ss or se (`verify` also takes all)
+    /// The signal discipline of every monitor: su (hoare), sc (mesa), ss or se (`verify` also takes all)
     #[arg(long, value_name = "DISCIPLINE", value_parser = signal)]
     pub signal: Option<Signal>,
     /// Whether semaphores queue their waiters [default: fifo]
@@ -106,6 +134,7 @@ pub struct Definition {
     pub name: String,
     /// Several only for `time`.
     pub values: Vec<Define>,
+    pub written: String,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -185,6 +214,8 @@ pub struct Race {
     #[arg(long)]
     pub threads: bool,
     #[command(flatten)]
+    pub additions: Additions,
+    #[command(flatten)]
     pub page: Page,
     #[command(flatten)]
     pub program: Program,
@@ -195,6 +226,8 @@ pub struct Replay {
     /// The token that `race` or `verify` printed
     #[arg(long, value_name = "TOKEN")]
     pub schedule: String,
+    #[command(flatten)]
+    pub additions: Additions,
     #[command(flatten)]
     pub page: Page,
     #[command(flatten)]
@@ -209,16 +242,50 @@ pub struct Verify {
     /// Count the distinct sequences of steps
     #[arg(long)]
     pub interleavings: bool,
-    /// Give up after this many states
-    #[arg(long, value_name = "N", value_parser = positive)]
-    pub max_states: Option<u64>,
-    /// Give up at this many megabytes [default: two thirds of what is free]
-    #[arg(long, value_name = "MB", value_parser = positive)]
-    pub max_memory: Option<u64>,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub additions: Additions,
     #[command(flatten)]
     pub page: Page,
     #[command(flatten)]
     pub program: Program,
+}
+
+#[derive(Args)]
+pub struct Grade {
+    /// The driver, and what must hold
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub exercise: PathBuf,
+    /// Files, or folders of them
+    #[arg(required = true, value_name = "ANSWER", value_hint = ValueHint::AnyPath)]
+    pub answers: Vec<PathBuf>,
+    /// Print the table for a spreadsheet
+    #[arg(long)]
+    pub csv: bool,
+    /// Also write a web page for each answer into this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub html: Option<PathBuf>,
+    /// Give up on an answer after this many seconds
+    #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Let this process of the exercise wait for ever once all that are not servers have ended
+    #[arg(long, value_name = "PROCESS")]
+    pub server: Vec<String>,
+    /// Check that the calls of this procedure of a monitor are served in the order of their arrival
+    #[arg(long, value_name = "M.P")]
+    pub in_order: Vec<String>,
+    /// These three are for the child process that grades one answer.
+    #[arg(long, hide = true)]
+    pub only: Option<PathBuf>,
+    #[arg(long, hide = true)]
+    pub page: Option<PathBuf>,
+    #[arg(long, hide = true, default_value_t = 1)]
+    pub workers: usize,
+    #[command(flatten)]
+    pub meaning: Meaning,
 }
 
 #[derive(Args)]
@@ -283,7 +350,7 @@ fn definition(text: &str) -> Result<Definition, String> {
     }
     let is_list = value.split(',').all(|it| it.trim().parse::<f64>().is_ok());
     let values = if is_list { value.split(',').map(define).collect() } else { define(value).map(|value| vec![value]) };
-    Ok(Definition { name, values: values? })
+    Ok(Definition { name, values: values?, written: text.into() })
 }
 
 fn define(text: &str) -> Result<Define, String> {
@@ -305,7 +372,10 @@ fn define(text: &str) -> Result<Define, String> {
 
 fn signal(text: &str) -> Result<Signal, String> {
     let all = text.eq_ignore_ascii_case("all").then_some(Signal::All);
-    Discipline::from_name(text).map(Signal::One).or(all).ok_or_else(|| "the disciplines are su, sc, ss and se".into())
+    Discipline::from_name(text)
+        .map(Signal::One)
+        .or(all)
+        .ok_or_else(|| "the disciplines are su (or hoare), sc (or mesa), ss and se".into())
 }
 
 fn positive(text: &str) -> Result<u64, String> {

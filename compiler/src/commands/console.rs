@@ -16,6 +16,9 @@ use crate::report::style::Style;
 /// The most input that is kept to give to every run.
 const INPUT_BYTES: u64 = 256 << 20;
 
+const USUAL_COLUMNS: usize = 80;
+const FEWEST_COLUMNS: usize = 40;
+
 pub struct Console {
     pub json: bool,
     out: Style,
@@ -29,7 +32,8 @@ impl Console {
         let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
         let width = columns
             .or_else(|| terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into()))
-            .unwrap_or(120);
+            .unwrap_or(USUAL_COLUMNS)
+            .max(FEWEST_COLUMNS);
         let style = |is_terminal: bool| Style {
             color: color == ColorChoice::Always || color == ColorChoice::Auto && is_terminal && wanted,
             width,

@@ -35,12 +35,12 @@ pub fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn reason(error: &std::io::Error) -> String {
+pub fn reason(error: &std::io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).split(" at path ").next().unwrap_or(&text).to_lowercase()
 }
 
-fn is_same(first: &Path, second: &Path) -> bool {
+pub fn is_same(first: &Path, second: &Path) -> bool {
     let identity = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));
     identity(first).is_some() && identity(first) == identity(second)
 }

@@ -1,7 +1,8 @@
 //! From a command line to a checked program, with its diagnostics shown on the way.
 
-use super::cli::{Meaning, Page, Program, Semaphores, Signal};
+use super::cli::{Additions, Meaning, Page, Program, Semaphores, Signal};
 use super::{Console, Stop, files};
+use crate::asked::Asked;
 use crate::check::Settings;
 use crate::pipeline::Front;
 use crate::report::diagnostics;
@@ -27,8 +28,19 @@ pub fn checked(program: &Program, console: &Console) -> Result<Front, Stop> {
 }
 
 pub fn read(program: &Program) -> Result<Front, Stop> {
+    read_with(program, &Additions::default())
+}
+
+pub fn read_with(program: &Program, additions: &Additions) -> Result<Front, Stop> {
     let settings = settings(&program.meaning)?;
-    Ok(Front::of_block(files::read_sources(&program.files)?, settings, program.block.map(usize::from)))
+    let asked = Asked { clients: additions.client.clone(), in_order: additions.in_order.clone(), ..program.asked() };
+    Ok(Front::asked(files::read_sources(&program.files)?, settings, asked))
+}
+
+impl Program {
+    pub(super) fn asked(&self) -> Asked {
+        Asked { block: self.block.map(usize::from), servers: self.server.clone(), ..Asked::default() }
+    }
 }
 
 /// Shows the diagnostics, and stops if any is an error.
@@ -48,7 +60,11 @@ pub fn refuse(front: &Front, console: &Console) -> Stop {
 pub fn lowered(front: &mut Front, options: lower::Options, console: &Console) -> Result<ir::Program, Stop> {
     if !front.checked.runnable && options.subjects.is_empty() {
         let name = &front.sources.files[0].name;
-        return Err(format!("there is nothing to run: the program has no main block and no process\na second file can supply the processes, as in `cobegin run {name} driver.pas`").into());
+        let advice = match front.checked.program.monitors.is_empty() {
+            true => format!("a second file can supply the processes, as in `cobegin run {name} driver.pas`"),
+            false => format!("`cobegin verify {name}` writes clients for a monitor; a second file can supply them too"),
+        };
+        return Err(format!("there is nothing to run: the program has no main block and no process\n{advice}").into());
     }
     front.lowered(options).map_err(|error| {
         front.checked.diagnostics = vec![*error];

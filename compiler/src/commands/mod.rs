@@ -2,9 +2,11 @@
 
 mod build;
 mod cli;
+mod clients;
 mod console;
 mod files;
 mod fmt;
+mod grade;
 mod graph;
 mod load;
 mod machine;
@@ -117,6 +119,7 @@ fn dispatch(command: Command, console: &Console) -> Status {
         Command::Race(options) => race::race(&options, console),
         Command::Replay(options) => replay::replay(&options, console),
         Command::Verify(options) => verify::verify(&options, console),
+        Command::Grade(options) => grade::grade(&options, console),
         Command::Time(options) => time::time(&options, console),
         Command::Graph(options) => graph::graph(&options, console),
         Command::Fmt(options) => fmt::fmt(&options, console),

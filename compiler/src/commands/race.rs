@@ -12,10 +12,10 @@ use indicatif::ProgressBar;
 use super::{AT_FAULT, Console, FINE, Status, Stop, cli, load};
 use crate::analyse::loops::plainly_endless;
 use crate::codegen::jit;
-use crate::report::html;
+use crate::report::html::Page;
 use crate::report::race::{BARS, Histogram, Outcome};
 use crate::report::tokens::Tokens;
-use crate::{ir, pipeline};
+use crate::{ir, lower, pipeline};
 
 /// The steps of a run on threads that is not expected to end: the most, unless that takes over [`ENDLESS_TIME`].
 const ENDLESS_STEPS: std::ops::RangeInclusive<u64> = 60..=500;
@@ -23,7 +23,11 @@ const ENDLESS_TIME: std::time::Duration = std::time::Duration::from_millis(3);
 
 pub fn race(given: &cli::Race, console: &Console) -> Status {
     given.page.check(&given.program)?;
-    let (front, program) = load::runnable(&given.program, console)?;
+    if given.threads && !given.additions.in_order.is_empty() {
+        return Err(String::from("`--in-order` needs the step engine, so leave `--threads` out").into());
+    }
+    let mut front = load::shown(load::read_with(&given.program, &given.additions)?, console)?;
+    let program = load::lowered(&mut front, lower::Options::default(), console)?;
     let (input, seed) = (console.input_for(&program)?, given.seed.unwrap_or_else(Random::fresh_seed));
     interrupt::install();
     let (bar, tokens) = (console.progress(Some(given.runs), "runs"), Tokens::of(&front));
@@ -33,7 +37,7 @@ pub fn race(given: &cli::Race, console: &Console) -> Status {
         in_steps(program, given, seed, input, &bar, &tokens)?
     };
     drop(bar);
-    given.page.write(|| html::race(&front.sources, &histogram))?;
+    given.page.write(|| Page::of(&front).race(&histogram))?;
     console.report(|| histogram.json(), |style| histogram.text(&tokens, style))?;
     Ok(match histogram.outcomes.iter().any(|outcome| outcome.status.is_failure()) {
         true => AT_FAULT,

@@ -1,17 +1,22 @@
 //! `cobegin replay`.
 
+use cobegin_grammar::names::fold;
 use cobegin_runtime::steps::schedule::Token;
 use cobegin_runtime::steps::trace;
 
-use super::cli::{self, Semaphores, Signal};
-use super::{AT_FAULT, Console, FINE, Status, load};
+use super::cli::{self, Additions, Semaphores, Signal};
+use super::{AT_FAULT, Console, FINE, Status, clients, load};
+use crate::clients::protocol::Protocol;
 use crate::codegen::jit;
+use crate::lower;
+use crate::pipeline::Front;
+use crate::report::html::Page;
 use crate::report::tokens::{self, Tokens};
-use crate::report::{html, trace as report};
+use crate::report::trace as report;
 
 pub fn replay(given: &cli::Replay, console: &Console) -> Status {
     given.page.check(&given.program)?;
-    let token: Token = given.schedule.parse()?;
+    let (token, names) = Token::parse_with_names(&given.schedule)?;
     let (block, settings) = tokens::split_block(token.settings);
     let made = tokens::unpack(settings).ok_or(String::from("this schedule is damaged"))?;
     let mut program = given.program.clone();
@@ -28,16 +33,31 @@ pub fn replay(given: &cli::Replay, console: &Console) -> Status {
     }
     (meaning.signal, meaning.semaphores, meaning.plain_comments) =
         (made.signal.map(Signal::One), Some(semaphores), made.plain_comments);
-    let (front, program) = load::runnable(&program, console)?;
-    if Tokens::of(&front).fingerprint != token.fingerprint {
-        return Err(String::from("this schedule belongs to another program, or to other -D values\ngive the same files and values as before, or run `race` or `verify` again").into());
+    let (servers, in_order) = tokens::split_names(names);
+    let is_other =
+        |asked: &[String], made: &[String]| asked.iter().any(|it| made.iter().all(|own| fold(own) != fold(it)));
+    if is_other(&program.server, &servers) || is_other(&given.additions.in_order, &in_order) {
+        let advice = "leave them out: the schedule remembers its own";
+        return Err(format!("this schedule was made with another --server or --in-order\n{advice}").into());
     }
+    program.server = servers;
+
+    let front = load::shown(load::read_with(&program, &Additions { in_order, ..given.additions.clone() })?, console)?;
+    let is_its_own = |front: &Front| Tokens::of(front).fingerprint == token.fingerprint;
+    let protocol = (!front.checked.runnable).then(|| Protocol::of(&front)).flatten();
+    let candidates = protocol.iter().flat_map(Protocol::candidates);
+    let written = candidates.map(|clients| clients::with_clients(&front, clients)).find(is_its_own);
+    let mut front = written.unwrap_or(front);
+    if !is_its_own(&front) {
+        return Err(String::from("this schedule belongs to another program, or to other -D values or clients\ngive the same files, values and --client flags as before, or run `race` or `verify` again").into());
+    }
+    let program = load::lowered(&mut front, lower::Options::default(), console)?;
     let input = console.input_for(&program)?;
     let executable = jit::for_steps(program)?;
     let trace = trace::replay(executable, &input, &token.schedule).map_err(|step| {
         format!("step {step} of this schedule cannot be taken\nif the program reads, give it the same input as before")
     })?;
-    given.page.write(|| html::replay(&front.sources, executable.manifest, &trace))?;
+    given.page.write(|| Page::of(&front).replay(executable.manifest, &trace))?;
     console.report(
         || report::json(executable.manifest, &trace),
         |style| {

@@ -48,7 +48,7 @@ pub fn time(given: &cli::Time, console: &Console) -> Status {
     let mut bench = Bench { given, modes: modes(cpus.as_deref()), input: None, bar: ProgressBar::hidden() };
     let mut compiled = Vec::new();
     for meaning in &sizes {
-        let front = Front::of_block(sources.clone(), load::settings(meaning)?, given.program.block.map(usize::from));
+        let front = Front::asked(sources.clone(), load::settings(meaning)?, given.program.asked());
         let mut front = if compiled.is_empty() || front.has_errors() { load::shown(front, console)? } else { front };
         let subjects = given.compare.iter().map(|name| subject(&front, name)).collect::<Result<Vec<_>, String>>()?;
         let program = load::lowered(&mut front, lower::Options { subjects, ..lower::Options::default() }, console)?;

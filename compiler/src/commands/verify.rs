@@ -7,9 +7,11 @@ use cobegin_runtime::steps::{self, verify::Settings};
 use serde_json::Value;
 
 use super::cli::{self, Signal};
-use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, load, machine};
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, clients, load, machine};
+use crate::caveats::Caveats;
 use crate::pipeline::Front;
-use crate::report::html;
+use crate::report::diagnostics;
+use crate::report::html::Page;
 use crate::report::tokens::Tokens;
 use crate::report::verify::{self as report, Verification};
 use crate::{check, ir, lower, verdicts};
@@ -18,26 +20,34 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     given.page.check(&given.program)?;
     let mut program = given.program.clone();
     let compares = program.meaning.signal.take_if(|signal| *signal == Signal::All).is_some();
-    let (front, lowered) = load::runnable(&program, console)?;
-    let (input, sources) = (console.input_for(&lowered)?, front.sources.clone());
+    let mut settings = given.limits.settings();
+    let mut front = load::shown(load::read_with(&program, &given.additions)?, console)?;
+    let written = if front.checked.runnable { None } else { clients::written_for(&front, &settings)? };
+    let wrote_clients = written.is_some();
+    front = written.unwrap_or(front);
+
+    let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
+    settings.input = console.input_for(&lowered)?;
+    (settings.output, settings.count, settings.merge) = (given.output, given.interleavings, !given.interleavings);
     interrupt::install();
     let mut results = Vec::new();
     if compares {
         for discipline in Discipline::ALL {
-            let mut front = Front::of_block(
-                sources.clone(),
-                check::Settings { signal: Some(discipline), ..front.settings.clone() },
-                front.block(),
-            );
+            let mut front = front
+                .again(check::Settings { signal: Some(discipline), ..front.settings.clone() }, front.asked.clone());
             let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
-            let mut result = search(&front, lowered, given, &input, console)?;
-            result.discipline = Some(discipline);
-            results.push(result);
+            results.push(search(&front, lowered, &settings, console)?);
+            results[discipline as usize].discipline = Some(discipline);
         }
     } else {
-        results.push(search(&front, lowered, given, &input, console)?);
+        results.push(search(&front, lowered, &settings, console)?);
     }
-    given.page.write(|| html::verify(&sources, &results))?;
+    for result in &mut results {
+        result.wrote_clients = wrote_clients;
+        result.caveats.find_races(&result.verdicts, &settings.input, settings.workers);
+    }
+
+    given.page.write(|| Page::of(&front).verify(&results))?;
     match &results[..] {
         [only] => console.report(|| only.json(), |style| only.text(style))?,
         all => console.report(
@@ -52,26 +62,38 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     })
 }
 
-fn search(
+pub fn search(
     front: &Front,
     program: ir::Program,
-    given: &cli::Verify,
-    input: &Input,
+    settings: &Settings,
     console: &Console,
 ) -> Result<Verification, Stop> {
-    let settings = Settings {
-        input: input.clone(),
-        workers: steps::available_workers(),
-        max_states: given.max_states.unwrap_or(u64::MAX),
-        max_bytes: given
-            .max_memory
-            .map_or_else(|| machine::free_memory() / 3 * 2, |megabytes| megabytes.saturating_mul(1 << 20)),
-        merge: !given.interleavings,
-        output: given.output,
-        count: given.interleavings,
-        only_if_endless: false,
-    };
     let bar = console.progress(None, "states");
-    let verdicts = verdicts::verify(program, &settings, &|states| bar.set_position(states))?;
-    Ok(Verification::new(verdicts, Tokens::of(front), input, given.output))
+    let mut caveats = Caveats::of(front, &program);
+    let verdicts = verdicts::verify(program, settings, &|states| bar.set_position(states))?;
+    caveats.find_unreached(front, &verdicts);
+
+    let mut result = Verification::new(verdicts, Tokens::of(front), &settings.input, settings.output);
+    result.caveats = caveats;
+    result.diagnostics = diagnostics::json(front)["diagnostics"].take();
+    Ok(result)
+}
+
+impl cli::Limits {
+    pub fn bytes(&self) -> u64 {
+        self.max_memory.map_or_else(|| machine::free_memory() / 3 * 2, |megabytes| megabytes.saturating_mul(1 << 20))
+    }
+
+    pub fn settings(&self) -> Settings {
+        Settings {
+            input: Input::default(),
+            workers: steps::available_workers(),
+            max_states: self.max_states.unwrap_or(u64::MAX),
+            max_bytes: self.bytes(),
+            merge: true,
+            output: false,
+            count: false,
+            only_if_endless: false,
+        }
+    }
 }

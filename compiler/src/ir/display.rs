@@ -68,6 +68,7 @@ impl Program {
             Instruction::Look(look) => (format!("look at {}", listed(&look.words)), Some(look.site)),
             Instruction::LookAway { site, .. } => ("look away".into(), Some(*site)),
             Instruction::Announce { access, value } => (format!("announce {}, {value}", self.access(access)), None),
+            Instruction::Reach(statement) => (format!("reach {statement}"), None),
             Instruction::EndSpin => ("end spin".into(), None),
             Instruction::Changed(before, after) => (format!("changed {before}, {after}"), None),
         };

@@ -72,6 +72,8 @@ pub enum Instruction {
     /// The last of a block that jumps back to the head of a loop.
     Turn(Turn),
     EndSpin,
+    /// A process has come to this one of the program's statements.
+    Reach(usize),
     /// If the operands differ, the process has changed a value.
     Changed(Operand, Operand),
     /// Ends a turn of a loop that may be a spin. Now and then, it shows the runtime what the next turn starts from.
@@ -115,6 +117,8 @@ pub struct Turn {
     pub counted: bool,
     /// The loop has no way out.
     pub endless: bool,
+    /// The loop holds a `select` that may go on without a message, and so can wait though it has no way out.
+    pub selects: bool,
     /// The loop holds a critical section.
     pub lap: bool,
     /// The loop changes nothing, or only to constants.
@@ -177,7 +181,7 @@ impl Instruction {
             Changed(before, after) => (None, vec![before, after], None),
             Look(look) => return look.registers_mut(),
             LookAway { countdown, .. } => return (None, countdown.iter_mut().collect()),
-            Step { .. } | Scrub(_) | Begin { .. } | End | Turn(_) | EndSpin => (None, vec![], None),
+            Step { .. } | Scrub(_) | Begin { .. } | End | Turn(_) | EndSpin | Reach(_) => (None, vec![], None),
         };
         (
             to,
@@ -204,6 +208,7 @@ impl Instruction {
             | End
             | Turn(_)
             | EndSpin
+            | Reach(_)
             | Changed(..)
             | Look(_)
             | LookAway { .. }

@@ -6,7 +6,10 @@
 mod display;
 mod instructions;
 
+use std::collections::BTreeSet;
+
 pub use cobegin_grammar::ast::Operator;
+use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::{Manifest, SiteId};
 pub use cobegin_runtime::steps::Action;
@@ -28,6 +31,12 @@ pub struct Program {
     pub manifest: Manifest,
     /// Whether any process can run beside its parent.
     pub forks: bool,
+    /// Those that `Reach` marks.
+    pub statements: Vec<Span>,
+    /// The sites of the `select`s that may go on without a message.
+    pub open_selects: BTreeSet<SiteId>,
+    /// Under `grade`, the file of the answer.
+    pub answer: Option<u32>,
 }
 
 #[derive(Clone)]
@@ -209,6 +218,16 @@ impl Place {
     fn registers_mut(&mut self) -> impl Iterator<Item = &mut Register> {
         let base = if let Base::Register(register) = &mut self.base { Some(register) } else { None };
         base.into_iter().chain(&mut self.index)
+    }
+}
+
+impl Program {
+    /// Only the search asks which statements are reached.
+    pub(crate) fn drop_marks(&mut self) {
+        self.statements.clear();
+        for block in self.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+            block.instructions.retain(|instruction| !matches!(instruction, Instruction::Reach(_)));
+        }
     }
 }
 

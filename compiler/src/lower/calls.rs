@@ -1,6 +1,7 @@
 //! Calls of declared routines.
 
 use cobegin_grammar::diagnostic::Span;
+use cobegin_runtime::routines::Routine;
 use cobegin_runtime::types::REAL;
 
 use super::Version;
@@ -46,13 +47,20 @@ impl Builder<'_, '_> {
         result.into_iter().for_each(|result| self.hand(result, &mut handed));
         match (instance, callee.monitor) {
             (Some(instance), Some(monitor)) => self
-                .within_monitor(instance, monitor, callee, span, |this| this.invoke(routine, Some(instance), handed)),
+                .within_monitor(instance, monitor, routine, span, |this| this.invoke(routine, Some(instance), handed)),
             (None, Some(_)) => {
                 let result = self.invoke(routine, self.instance, handed);
                 self.after_own_call(callee);
                 result
             }
-            (_, None) => self.invoke(routine, None, handed),
+            (_, None) => {
+                let result = self.invoke(routine, None, handed);
+                let leaves_answer = self.hir.answer.is_some_and(|file| callee.span.file == file && span.file != file);
+                if leaves_answer {
+                    self.simple(Routine::Returned, span, &[]);
+                }
+                result
+            }
         }
     }
 

@@ -112,6 +112,9 @@ impl Builder<'_, '_> {
             }
             let (site, arguments) =
                 (this.site(span, INTEGER), [this.address(wants), count.into(), this.address(message)]);
+            if alternatives.iter().any(|it| it.guard.is_some() || it.receive.is_none() || !it.counters.is_empty()) {
+                this.all.out.open_selects.insert(site);
+            }
             this.runtime(Routine::Select, site, Some(message.root), &arguments);
             this.take(&table, alternatives, message)
         });

@@ -16,7 +16,7 @@ mod values;
 
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_runtime::Word;
-use cobegin_runtime::manifest::{Endpoints, Global, Piece, ProcessKind, Site, SiteId, Source};
+use cobegin_runtime::manifest::{Endpoints, Global, Piece, ProcessKind, Role, Site, SiteId, Source};
 use cobegin_runtime::types::{INTEGER, TypeId, aligned};
 use rustc_hash::FxHashMap;
 
@@ -42,6 +42,7 @@ pub fn lower(program: &hir::Program, sources: &Sources, options: &Options) -> Re
     lowering.kind(
         main,
         ProcessKind { name: "main".into(), indices: Vec::new(), argument: None, argument_words: 0 },
+        Role::Client,
         None,
     );
     lowering.finish_functions()?;
@@ -88,7 +89,7 @@ struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     fn new(hir: &'a hir::Program, sources: &'a Sources, options: &'a Options) -> Self {
-        let mut out = ir::Program { forks: hir.forks, ..ir::Program::default() };
+        let mut out = ir::Program { forks: hir.forks, answer: hir.answer, ..ir::Program::default() };
         let root = |it: &hir::Variable| {
             let visible = it.home == Home::Global || it.home == Home::Hidden && it.assigned;
             let home = if let Home::Field { .. } = it.home { ir::Home::Monitor } else { ir::Home::Routine };
@@ -184,7 +185,7 @@ impl<'a> Lowering<'a> {
         self.out.functions.push(ir::Function::default());
         self.out.functions[id] = builder::Builder::new(self, id, &Version::default()).transfer_check();
         let kind = ProcessKind { name: "transfer".into(), indices: Vec::new(), argument: None, argument_words: 0 };
-        self.out.manifest.transfer_check = Some(self.kind(id, kind, None) as u32);
+        self.out.manifest.transfer_check = Some(self.kind(id, kind, Role::Client, None) as u32);
     }
 
     fn function(&mut self, version: Version) -> FunctionId {
@@ -196,7 +197,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The kind of process that runs a function. `starter` is given if this place starts only one at a time.
-    fn kind(&mut self, function: FunctionId, kind: ProcessKind, starter: Option<FunctionId>) -> usize {
+    fn kind(&mut self, function: FunctionId, kind: ProcessKind, role: Role, starter: Option<FunctionId>) -> usize {
         if let Some(&known) = self.kinds.get(&function) {
             self.out.entries[known].sole_starter = None;
             return known;
@@ -204,6 +205,7 @@ impl<'a> Lowering<'a> {
         self.kinds.insert(function, self.out.entries.len());
         self.out.entries.push(Entry { function, sole_starter: starter });
         self.out.manifest.processes.push(kind);
+        self.out.manifest.roles.push(role);
         self.out.entries.len() - 1
     }
 

@@ -9,7 +9,7 @@ use cobegin_runtime::types::{INTEGER, Type};
 use super::builder::Builder;
 use super::calls::Handed;
 use super::values::Target;
-use crate::hir::{self, Expr, MonitorId};
+use crate::hir::{self, Expr, MonitorId, RoutineId};
 use crate::ir::{Exit, Manner, Operand, Operator, Place, Register};
 
 impl Builder<'_, '_> {
@@ -30,17 +30,27 @@ impl Builder<'_, '_> {
         &mut self,
         instance: Place,
         monitor: MonitorId,
-        callee: &hir::Routine,
+        routine: RoutineId,
         span: Span,
         call: impl FnOnce(&mut Self) -> Register,
     ) -> Register {
+        let (callee, discipline) = (&self.hir.routines[routine], self.hir.monitors[monitor].discipline);
         self.on_monitor(Routine::Enter, instance, span);
+        if callee.in_order {
+            let address = self.address(instance);
+            self.simple(Routine::BeginCall, span, &[address, (routine as Word).into()]);
+        }
         let result = call(self);
+        if callee.in_order {
+            let address = self.address(instance);
+            self.simple(Routine::EndCall, span, &[address, Word::from(discipline == Discipline::Continue).into()]);
+        }
+
         let leave = |this: &mut Self| {
             this.check_monitor(monitor, instance);
             this.on_monitor(Routine::Leave, instance, span);
         };
-        if callee.signals && self.hir.monitors[monitor].discipline == Discipline::Exit {
+        if callee.signals && discipline == Discipline::Exit {
             let inside = self.on_monitor(Routine::Holds, instance, span);
             self.unless(inside, Operator::Equal, 0, leave);
         } else {
@@ -73,6 +83,13 @@ impl Builder<'_, '_> {
         self.routine.monitor.into_iter().for_each(|monitor| self.check_monitor(monitor, self.own_monitor()));
     }
 
+    fn before_wait(&mut self, span: Span) {
+        self.check_own_monitor();
+        if self.hir.routines.iter().any(|routine| routine.in_order && routine.monitor == self.routine.monitor) {
+            self.on_monitor(Routine::WaitInCall, self.own_monitor(), span);
+        }
+    }
+
     pub fn initialise_monitors(&mut self, target: Target) {
         if let Type::Monitor { number, .. } = self.types[target.ty] {
             self.invoke(self.hir.monitors[number as usize].initialise, Some(target.place()), Handed::default());
@@ -85,7 +102,7 @@ impl Builder<'_, '_> {
     pub fn wait(&mut self, condition: &hir::Place, priority: Option<&Expr>, span: Span) {
         let place = self.place(condition);
         let priority = priority.map_or(Operand::Constant(0), |priority| self.scalar(priority));
-        self.check_own_monitor();
+        self.before_wait(span);
         let (site, arguments) =
             (self.site(span, INTEGER), [self.address(place), self.address(self.own_monitor()), priority]);
         self.runtime(Routine::Wait, site, Some(place.root), &arguments);
@@ -117,7 +134,7 @@ impl Builder<'_, '_> {
             this.enter(otherwise);
         };
         test(self, waits);
-        self.check_own_monitor();
+        self.before_wait(span);
         self.on_monitor(Routine::AwaitSignal, self.own_monitor(), span);
         self.enter(looks);
         test(self, refuses);

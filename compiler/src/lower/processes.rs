@@ -3,7 +3,7 @@
 use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::Word;
 use cobegin_runtime::failure::FaultKind;
-use cobegin_runtime::manifest::ProcessKind;
+use cobegin_runtime::manifest::{ProcessKind, Role};
 use cobegin_runtime::routines::Routine;
 use cobegin_runtime::rules::family::INHERITED_ENDPOINT;
 use cobegin_runtime::types::{INTEGER, aligned};
@@ -74,7 +74,12 @@ impl Builder<'_, '_> {
         self.begin_checking_invariants(span);
         let function = self.all.function(launch.version.clone());
         let kind = ProcessKind { argument_words: (launch.bytes / 8) as u32, ..kind };
-        let kind = self.all.kind(function, kind, alone.then_some(self.id)) as Word;
+        let role = match &self.hir.routines[launch.version.routine] {
+            hir::Routine { is_server: true, .. } => Role::Server,
+            hir::Routine { never_ends: true, .. } if launch.version.label.is_none() => Role::Endless,
+            _ => Role::Client,
+        };
+        let kind = self.all.kind(function, kind, role, alone.then_some(self.id)) as Word;
         let [group, index, endpoint] = birth;
         let arguments = self.address(launch.arguments);
         self.simple(Routine::Start, span, &[kind.into(), group, index, endpoint, arguments]);

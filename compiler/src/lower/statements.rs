@@ -4,16 +4,19 @@ use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::Piece;
 use cobegin_runtime::routines::Routine;
+use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::{INTEGER, Type, aligned};
 
 use super::builder::Builder;
 use super::values::Target;
 use crate::hir::{self, Counter, Expr, ExprKind, Home, LabelId, Selector, Statement, StatementKind};
-use crate::ir::{BlockId, Exit, Manner, Operand, Operator};
+use crate::ir::{BlockId, Exit, Instruction, Manner, Operand, Operator};
 
 impl Builder<'_, '_> {
     pub fn block(&mut self, block: &[Statement]) {
         for statement in block {
+            self.emit(Instruction::Reach(self.all.out.statements.len()));
+            self.all.out.statements.push(statement.span);
             if self.all.options.nodes && !self.in_node && self.manner == Manner::Plain && self.is_node(statement) {
                 let site = self.site(statement.span, INTEGER);
                 self.runtime(Routine::BeginNode, site, None, &[]);
@@ -150,9 +153,12 @@ impl Builder<'_, '_> {
             StatementKind::Assert { condition, invariant, reason } => {
                 self.assert(condition, *invariant, reason.as_deref())
             }
-            StatementKind::Section { number, capacity } => {
-                self.simple(Routine::EnterSection, span, &[(*number).into(), (*capacity).into()]);
-                self.simple(Routine::LeaveSection, span, &[]);
+            &StatementKind::Section { number, capacity } => {
+                let [group, capacity] = [0, capacity].map(|value| Expr::constant(value, INTEGER, span));
+                self.section(number, Way::Critical, &group, &capacity, span)
+            }
+            StatementKind::SharedSection { number, way, group, capacity } => {
+                self.section(*number, *way, group, capacity, span)
             }
             StatementKind::Remainder => self.simple(Routine::Remainder, span, &[]),
             StatementKind::Print { pieces, values, activity } => self.print(pieces, values, *activity, span),
@@ -170,6 +176,14 @@ impl Builder<'_, '_> {
             StatementKind::WaitTransfer(handle) => _ = self.operate(Routine::WaitTransfer, handle, span, &[]),
             StatementKind::Select(alternatives) => self.select(alternatives, span),
         }
+    }
+
+    fn section(&mut self, number: Word, way: Way, group: &Expr, capacity: &Expr, span: Span) {
+        // The sites have the group's type, so that a report can show it.
+        let site = self.site(span, group.ty);
+        let (group, capacity) = (self.scalar(group), self.scalar(capacity));
+        self.runtime(Routine::EnterSection, site, None, &[number.into(), capacity, (way as Word).into(), group]);
+        self.runtime(Routine::LeaveSection, site, None, &[]);
     }
 
     pub fn simple(&mut self, routine: Routine, span: Span, arguments: &[Operand]) {

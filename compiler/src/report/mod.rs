@@ -1,10 +1,13 @@
 //! Results as text, JSON and web pages. Nothing here does I/O.
 
 pub mod diagnostics;
+pub(crate) mod grade;
 pub mod graph;
 pub mod html;
 pub mod race;
+mod races;
 pub mod style;
+mod table;
 pub mod time;
 pub mod tokens;
 pub mod trace;

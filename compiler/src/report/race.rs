@@ -10,10 +10,11 @@ use cobegin_runtime::tally::Key;
 use cobegin_runtime::value::{self, Variables};
 use cobegin_runtime::waits::list;
 use serde_json::{Value, json};
+use unicode_width::UnicodeWidthStr;
 
-use super::style::{Style, aligned, bar, counted, grouped, line, shortened};
+use super::style::{Style, aligned, bar, counted, folded, grouped, line, padded, shortened};
 use super::tokens::Tokens;
-use super::{trace, values};
+use super::{races, trace, values};
 
 /// The most bars, and the most failures that are explained.
 pub const BARS: usize = 24;
@@ -85,14 +86,8 @@ impl Histogram {
         };
         let mut document = json!({"runs": self.runs, "seed": self.seed, "outcomes": Vec::from_iter(self.outcomes.iter().map(outcome)), "other_runs": self.others});
         if let Some(races) = &self.races {
-            let listed = |awaited: bool| {
-                races
-                    .iter()
-                    .filter(|race| race.awaited == awaited)
-                    .map(|race| json!({"variable": race.variable, "lines": race.lines}))
-                    .collect()
-            };
-            (document["races"], document["busy_waits"]) = (listed(false), listed(true));
+            document["races"] = races::json(races, false);
+            document["busy_waits"] = races::json(races, true);
         }
         document
     }
@@ -133,12 +128,14 @@ impl Histogram {
 
     pub fn heading(&self) -> String {
         let engine = if self.races.is_some() { format!("with seed {}", self.seed) } else { "on OS threads".into() };
-        format!(
-            "{} {engine}: {}{}",
-            counted(self.runs, "run"),
-            if self.others > 0 { "more than " } else { "" },
-            counted(self.outcomes.len() as u64, "outcome")
-        )
+        let failures = self.outcomes.iter().filter(|outcome| outcome.status.is_failure());
+        let verdict = match failures.map(|outcome| outcome.count).sum() {
+            0 => "none failed".into(),
+            count => format!("{} failed", grouped(count)),
+        };
+        let more = if self.others > 0 { "more than " } else { "" };
+        let outcomes = counted(self.outcomes.len() as u64, "outcome");
+        format!("{} {engine}: {more}{outcomes}, and {verdict}", counted(self.runs, "run"))
     }
 
     /// Sentences on what the bars leave out, on races, and on what sampling cannot show.
@@ -146,28 +143,7 @@ impl Histogram {
         let hidden = self.others + self.outcomes.iter().skip(BARS).map(|outcome| outcome.count).sum::<u64>();
         let mut remarks =
             Vec::from_iter((hidden > 0).then(|| format!("{} ended in rarer ways.", counted(hidden, "more run"))));
-        let (mut awaited, races) = (Vec::new(), self.races.as_deref().unwrap_or_default());
-        for same in races.chunk_by(|first, second| first.variable == second.variable).take(BARS) {
-            let place = |race: &Race| {
-                if race.lines[0] == race.lines[1] {
-                    format!("line {} with itself", race.lines[0])
-                } else {
-                    format!("line {} with line {}", race.lines[0], race.lines[1])
-                }
-            };
-            if same[0].awaited {
-                awaited.push(format!("`{}`", same[0].variable));
-            } else {
-                remarks.push(format!(
-                    "Data race on `{}`: nothing orders {}.",
-                    same[0].variable,
-                    list(&Vec::from_iter(same.iter().map(place)))
-                ));
-            }
-        }
-        remarks.extend(
-            (!awaited.is_empty()).then(|| format!("The program synchronises by busy-waiting on {}.", list(&awaited))),
-        );
+        remarks.extend(races::remarks(self.races.as_deref().unwrap_or_default()));
         if !self.outcomes.iter().any(|outcome| outcome.status.is_failure()) {
             remarks
                 .push("No run failed, but sampling proves nothing: `cobegin verify` tries every interleaving.".into());
@@ -176,57 +152,67 @@ impl Histogram {
     }
 
     pub fn text(&self, tokens: &Tokens, style: Style) -> String {
-        let ((bars, shared), runs) = (self.bars(), self.runs.max(1) as f64);
-        let tallest = bars.iter().map(|it| it.0.count).max().unwrap_or(1) as f64;
-        let longest_token = bars.iter().filter_map(|it| it.0.schedule.as_ref()).map(String::len).max().unwrap_or(0);
-        let room = style.width.saturating_sub(BAR_WIDTH + 24 + longest_token.min(24)).max(30);
-        let row = |(outcome, label): &(&Outcome, String)| {
-            let token = outcome.schedule.clone().filter(|_| !outcome.status.is_failure()).unwrap_or_default();
-            vec![
-                bar(outcome.count as f64 / tallest, BAR_WIDTH),
-                grouped(outcome.count),
-                format!("{:.1}%", 100.0 * outcome.count as f64 / runs),
-                shortened(label, room),
-                token,
-            ]
-        };
-        let mut text = format!("{}\n\n", style.strong(&self.heading()));
-        for (mut cells, (outcome, _)) in aligned(&Vec::from_iter(bars.iter().map(row)), &[1, 2]).into_iter().zip(&bars)
-        {
-            cells[0] = if outcome.status.is_failure() {
-                style.bad(&cells[0])
-            } else if outcome.status == Status::Cut {
-                style.doubtful(&cells[0])
-            } else {
-                style.good(&cells[0])
-            };
-            cells[4] = style.faint(cells[4].trim_end());
-            text += &line(&cells);
-        }
+        let (bars, shared) = self.bars();
+        let mut text =
+            format!("{}\n\n{}", style.strong(style.wrapped(&self.heading()).trim_end()), self.chart(&bars, style));
         if !shared.is_empty() {
-            text += &format!("\nIn all of those that finish: {}\n", shortened(&shared, 2 * style.width));
+            let shared = shortened(&shared, 2 * style.width);
+            text += &format!("\n{}", style.wrapped(&format!("In all of those that finish: {shared}")));
         }
+
         let failures = self.outcomes.iter().filter(|outcome| outcome.status.is_failure());
         for (position, outcome) in failures.enumerate().take(BARS) {
-            match (&outcome.trace, &outcome.failure) {
-                (Some(run), _) if position == 0 => {
-                    text += &format!(
-                        "\nA run that fails:\n\n{}{}",
-                        trace::table(self.manifest, run, style, TRACE_ROWS),
-                        trace::ending(self.manifest, run, style)
-                    )
-                }
-                (_, Some(failure)) if position < EXPLAINED => text += &format!("\n{}", failure.render(self.manifest)),
-                (_, failure) => {
-                    text += &failure.as_ref().map_or(String::new(), |failure| format!("\n{}\n", failure.headline))
-                }
+            if let Some(run) = outcome.trace.as_ref().filter(|_| position == 0) {
+                text += &format!("\nA run that fails:\n\n{}", trace::table(self.manifest, run, style, TRACE_ROWS));
+                text += &trace::ending(self.manifest, run, style);
+            } else if let Some(failure) = &outcome.failure {
+                text += &format!("\n{}", style.wrapped(&failure.headline));
+                text.extend((position < EXPLAINED).then(|| trace::details(self.manifest, failure, style)));
             }
-            outcome.schedule.iter().for_each(|token| text += &format!("See it again:  {}\n", tokens.command(token)));
+            text.extend(outcome.schedule.iter().map(|token| tokens.see_again(token, style)));
         }
+
         text.push('\n');
         if self.races.is_some() && bars.iter().any(|it| !it.0.status.is_failure()) {
-            text += &format!("See a run step by step:  {}\n", tokens.command("TOKEN"));
+            text += &tokens.see_any(style);
         }
-        self.remarks().iter().fold(text, |text, remark| text + remark + "\n").trim_end().to_owned() + "\n"
+        text.extend(self.remarks().iter().map(|remark| style.wrapped(remark)));
+        text.trim_end().to_owned() + "\n"
+    }
+
+    fn chart(&self, bars: &[(&Outcome, String)], style: Style) -> String {
+        let tallest = bars.iter().map(|it| it.0.count).max().unwrap_or(1) as f64;
+        let figures = |(outcome, _): &(&Outcome, String)| {
+            let share = 100.0 * outcome.count as f64 / self.runs.max(1) as f64;
+            let bar = bar(outcome.count as f64 / tallest, BAR_WIDTH.min(style.width / 7));
+            vec![bar, grouped(outcome.count), format!("{share:.1}%")]
+        };
+        let token = |outcome: &Outcome| outcome.schedule.clone().filter(|_| !outcome.status.is_failure());
+        let label_width = bars.iter().filter(|it| token(it.0).is_some()).map(|it| it.1.width()).max().unwrap_or(0);
+
+        let mut text = String::new();
+        for (mut cells, (outcome, label)) in
+            aligned(&Vec::from_iter(bars.iter().map(figures)), &[1, 2]).into_iter().zip(bars)
+        {
+            let margin = cells.join("  ").width();
+            let room = style.width.saturating_sub(margin + 4);
+            cells[0] = match outcome.status {
+                status if status.is_failure() => style.bad(&cells[0]),
+                Status::Cut => style.doubtful(&cells[0]),
+                _ => style.good(&cells[0]),
+            };
+            let mut lines = folded(&shortened(label, 2 * room), room);
+            match token(outcome) {
+                Some(token) if label_width + 2 + token.len() <= room => {
+                    lines[0] = format!("{}  {}", padded(&lines[0], label_width), style.faint(&token))
+                }
+                token => {
+                    lines.extend(token.iter().flat_map(|token| folded(token, room)).map(|part| style.faint(&part)))
+                }
+            }
+            let starts = [cells.join("  ")].into_iter().chain(std::iter::repeat(padded("", margin)));
+            text.extend(starts.zip(lines).map(|(start, rest)| line(&[start, rest])));
+        }
+        text
     }
 }

@@ -32,6 +32,42 @@ impl Style {
     pub fn faint(self, text: &str) -> String {
         self.paint("2", text)
     }
+
+    /// Ends each line, and breaks those that are too wide. The rest of an indented one is indented a little more.
+    pub(crate) fn wrapped(self, text: &str) -> String {
+        let mut wrapped = String::new();
+        for line in text.lines() {
+            let (words, depth) = (line.trim_start(), line.len() - line.trim_start().len());
+            let mut margin = depth;
+            for part in folded(words, self.width.saturating_sub(depth + 2 * usize::from(depth > 0))) {
+                wrapped += &format!("{}{part}\n", " ".repeat(margin));
+                margin = depth + 2 * usize::from(depth > 0);
+            }
+        }
+        wrapped
+    }
+
+    /// A shell's command, which goes on in the next line after a backslash. A word is broken only if it is too wide
+    /// by itself, and then its rest starts the line, as the shell demands.
+    pub(crate) fn command(self, start: &str, words: &[String]) -> String {
+        let (mut text, mut line) = (String::new(), start.to_owned());
+        for (position, word) in words.iter().enumerate() {
+            let ending = if position + 1 < words.len() { 2 } else { 0 };
+            if position > 0 && line.width() + 1 + word.width() + ending > self.width {
+                text += &format!("{line} \\\n");
+                line = "   ".into();
+            }
+            line.extend((position > 0).then_some(' '));
+            let may_break = !word.contains('\'') && line.width() + word.width() + ending > self.width;
+            for letter in word.chars() {
+                if may_break && line.width() + 3 >= self.width {
+                    text += &format!("{}\\\n", std::mem::take(&mut line));
+                }
+                line.push(letter);
+            }
+        }
+        text + &line + "\n"
+    }
 }
 
 /// "12,345".
@@ -66,6 +102,12 @@ pub fn shortened(text: &str, width: usize) -> String {
         used <= width
     };
     text.chars().take_while(fits).chain(['…']).collect()
+}
+
+/// In lines no wider than `width`. There is at least one.
+pub(crate) fn folded(text: &str, width: usize) -> Vec<String> {
+    let options = textwrap::Options::new(width.max(8)).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::wrap(text, options).into_iter().map(String::from).collect()
 }
 
 /// Pads every cell to its column's width. Those of the columns in `right` end at the same place.

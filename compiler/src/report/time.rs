@@ -149,10 +149,12 @@ impl Timings {
         let mut text = line(&[style.strong(&cells.next().unwrap_or_default().join("  "))]);
         for (mut cells, row) in cells.zip(&self.rows) {
             let slowest = self.rows.iter().filter(|it| it.defines == row.defines).map(Row::median).fold(0.0, f64::max);
-            cells.push(style.good(bar(row.median() / slowest, BAR_WIDTH).trim_end()));
+            let room = style.width.saturating_sub(cells.join("  ").chars().count() + 4);
+            cells.push(style.good(bar(row.median() / slowest, room.clamp(1, BAR_WIDTH)).trim_end()));
             text += &line(&cells);
         }
-        self.remarks().iter().fold(text + "\n", |text, remark| text + remark + "\n").trim_end().to_owned() + "\n"
+        self.remarks().iter().fold(text + "\n", |text, remark| text + &style.wrapped(remark)).trim_end().to_owned()
+            + "\n"
     }
 
     pub fn remarks(&self) -> Vec<String> {

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::steps::schedule::{Schedule, Token};
 
+use super::style::Style;
 use crate::check::Settings;
+use crate::clients::{self, Client};
 use crate::pipeline::Front;
 
 /// Four digits of a token.
@@ -17,8 +19,11 @@ const SETTINGS: u64 = 20;
 pub struct Tokens {
     pub fingerprint: u64,
     settings: u64,
-    /// The files and the `-D` flags, ready for a shell.
-    arguments: String,
+    /// Those of `--server`, and then with a leading dot those of `--in-order`.
+    names: Vec<String>,
+    /// The files and the `-D` flags, each ready for a shell.
+    arguments: Vec<String>,
+    clients: Vec<Client>,
 }
 
 impl Tokens {
@@ -40,26 +45,90 @@ impl Tokens {
             .sources
             .files
             .iter()
+            .filter(|file| file.name != clients::FILE)
             .map(|file| quoted(&file.name))
             .chain(defines.values().map(|it| format!("-D {}", quoted(it))));
         let packed = settings.signal.map_or(0, |signal| signal as u64 + 1)
             + 5 * u64::from(settings.weak_semaphores)
             + 10 * u64::from(settings.plain_comments)
-            + SETTINGS * front.block().unwrap_or(0) as u64;
+            + SETTINGS * front.asked.block.unwrap_or(0) as u64;
         Tokens {
             fingerprint: hash % FINGERPRINTS,
             settings: packed,
-            arguments: arguments.collect::<Vec<_>>().join(" "),
+            names: front
+                .asked
+                .servers
+                .iter()
+                .cloned()
+                .chain(front.asked.in_order.iter().map(|it| format!(".{it}")))
+                .collect(),
+            arguments: arguments.collect(),
+            clients: front.asked.clients.clone(),
         }
     }
 
     pub fn token(&self, schedule: Schedule) -> String {
-        Token { fingerprint: self.fingerprint, settings: self.settings, schedule }.to_string()
+        Token { fingerprint: self.fingerprint, settings: self.settings, schedule }.with_names(&self.names)
     }
 
     pub fn command(&self, token: &str) -> String {
-        format!("cobegin replay {} --schedule {token}", self.arguments)
+        self.words(token).join(" ")
     }
+
+    fn words(&self, token: &str) -> Vec<String> {
+        let mut words = vec!["cobegin replay".to_owned()];
+        words.extend(self.arguments.iter().cloned().chain(self.clients.iter().map(Tokens::client_flag)));
+        words.push(format!("--schedule {token}"));
+        words
+    }
+
+    pub(crate) fn see_again(&self, token: &str, style: Style) -> String {
+        style.command("See it again:  ", &self.words(token))
+    }
+
+    pub(crate) fn see_any(&self, style: Style) -> String {
+        style.command("See a run step by step:  ", &self.words("TOKEN"))
+    }
+
+    pub(crate) fn clients(&self) -> &[Client] {
+        &self.clients
+    }
+
+    pub(crate) fn client_flag(client: &Client) -> String {
+        let text = client.to_string();
+        let is_plain = !text.contains(['"', '$', '`', '\\', '!', '%', '\n']);
+        format!("--client {}", if is_plain { format!("\"{text}\"") } else { quoted(&text) })
+    }
+}
+
+/// The servers that a token remembers, and the procedures that must keep their order.
+pub(crate) fn split_names(names: Vec<String>) -> (Vec<String>, Vec<String>) {
+    let (in_order, servers): (Vec<String>, Vec<String>) = names.into_iter().partition(|name| name.starts_with('.'));
+    (servers, in_order.into_iter().map(|name| name[1..].into()).collect())
+}
+
+/// The flags that give these settings, but for `-D`.
+pub(crate) fn meaning_flags(settings: &Settings) -> Vec<String> {
+    let mut flags = Vec::from_iter(settings.signal.map(|signal| format!("--signal={}", signal.name())));
+    let switches = [
+        (settings.weak_semaphores, "--semaphores=weak"),
+        (settings.strict, "--strict"),
+        (settings.plain_comments, "--plain-comments"),
+    ];
+    flags.extend(switches.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()));
+    flags
+}
+
+/// All the flags on which the meaning of a program depends.
+pub(crate) fn flags(front: &Front) -> Vec<String> {
+    let (settings, asked) = (&front.settings, &front.asked);
+    let mut flags = Vec::from_iter(settings.defines.iter().map(|(name, value)| format!("-D {name}={value}")));
+    flags.extend(meaning_flags(settings).iter().map(|flag| flag.replace('=', " ")));
+    flags.extend(asked.block.map(|block| format!("--block {block}")));
+    flags.extend(asked.servers.iter().map(|name| format!("--server {name}")));
+    flags.extend(asked.in_order.iter().map(|name| format!("--in-order {name}")));
+    flags.extend(asked.clients.iter().map(Tokens::client_flag));
+    flags
 }
 
 /// The `--block` that a token's settings hold, and the rest of them.

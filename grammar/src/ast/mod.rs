@@ -2,7 +2,7 @@
 
 mod nodes;
 
-pub(crate) use nodes::Node;
+pub use nodes::Node;
 
 use crate::diagnostic::Span;
 
@@ -63,6 +63,7 @@ pub struct Variables {
 #[derive(Clone, Debug)]
 pub struct Routine {
     pub kind: RoutineKind,
+    pub is_server: bool,
     pub name: Name,
     /// The indices of a process array.
     pub indices: Vec<Parameters>,

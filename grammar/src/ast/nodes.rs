@@ -148,3 +148,21 @@ impl<'t> Children<'t> {
         }
     }
 }
+
+impl Item {
+    /// The names that it declares, the members of an enumeration aside.
+    pub fn names(&self) -> &[Name] {
+        match self {
+            Item::Const { name, .. } | Item::Type { name, .. } => std::slice::from_ref(name),
+            Item::Routine(routine) => std::slice::from_ref(&routine.name),
+            Item::Monitor(monitor) => std::slice::from_ref(&monitor.name),
+            Item::Var(variables) => &variables.names,
+            Item::Program(_)
+            | Item::Export(_)
+            | Item::Invariant(_)
+            | Item::Block { .. }
+            | Item::Broken(_)
+            | Item::Assertion(_) => &[],
+        }
+    }
+}

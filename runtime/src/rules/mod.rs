@@ -9,6 +9,7 @@ pub mod monitor;
 pub mod queue;
 pub mod section;
 pub mod semaphore;
+pub(crate) mod servers;
 pub mod transfer;
 pub(crate) mod turn;
 
@@ -80,9 +81,9 @@ pub trait World: Sized {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Task {
-    /// What it waits on; for a ready process in the step engine, what its next step touches.
+    /// What it waits on, or the way in which it is in its section.
     pub object: Word,
-    /// Its priority in a condition's queue, or how many children it still waits for.
+    /// Its priority in a condition's queue, how many children it still waits for, or its group in its section.
     pub rank: Word,
     /// The name under which its parent can join it.
     pub group: Word,
@@ -187,6 +188,8 @@ pub enum Event {
     Ended {
         pid: Pid,
     },
+    /// A section has been left.
+    Left(section::Way),
     /// The result of `random`, of a read, or of a test.
     Value(Word),
     Sent {

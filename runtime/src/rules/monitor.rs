@@ -25,10 +25,22 @@ impl Discipline {
         ["su", "sc", "ss", "se"][self as usize]
     }
 
+    /// Its name, spelt out.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::UrgentWait => "signal and urgent wait (SU)",
+            Self::Continue => "signal and continue (SC)",
+            Self::Exit => "signal and exit (SS)",
+            Self::Wait => "signal and wait (SE)",
+        }
+    }
+
     pub fn from_name(name: &str) -> Option<Self> {
         match &*name.to_lowercase() {
             "sw" => Some(Self::Wait),
             "sx" => Some(Self::Exit),
+            "hoare" => Some(Self::UrgentWait),
+            "mesa" => Some(Self::Continue),
             name => Self::ALL.into_iter().find(|discipline| discipline.name() == name),
         }
     }

@@ -47,6 +47,14 @@ impl Queue {
         self.set_ends(world, head, if before == tail { pid } else { tail });
     }
 
+    /// Wherever it stands, if it is there at all.
+    pub(crate) fn remove(self, world: &mut impl World, pid: Pid) {
+        let members = Vec::from_iter(std::iter::from_fn(|| self.pop(world)));
+        for other in members.into_iter().filter(|&other| other != pid) {
+            self.push(world, other);
+        }
+    }
+
     pub fn pop(self, world: &mut impl World) -> Option<Pid> {
         let (head, tail) = self.ends(world);
         (head != 0).then(|| {

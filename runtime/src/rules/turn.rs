@@ -40,6 +40,10 @@ impl Turn {
         }
     }
 
+    pub fn has_moved(&self, address: Address) -> bool {
+        self.moved.iter().any(|moved| moved.address == address)
+    }
+
     /// Whether it is not worth following any further. That keeps the number of different turns finite.
     pub fn has_drifted(&self) -> bool {
         self.moved.len() as u64 > DRIFT || self.moved.iter().any(|it| it.sum.unsigned_abs() / DRIFT > it.largest)

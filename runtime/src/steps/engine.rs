@@ -196,7 +196,7 @@ impl Engine for Machine {
         self.did(Deed::Left(Loop { site, activation }));
     }
 
-    fn wrote(&mut self, address: Address, difference: Word) {
+    fn wrote(&mut self, address: Address, difference: Word, _in_monitor: bool) {
         if difference != 0 {
             self.did(Deed::Wrote(address, difference));
         }
@@ -204,6 +204,18 @@ impl Engine for Machine {
 
     fn advance(&mut self) {
         self.changed();
+    }
+
+    fn begin_call(&mut self, monitor: Address, procedure: Word) {
+        self.open_call(monitor, procedure);
+    }
+
+    fn end_call(&mut self, site: SiteId, monitor: Address, entry_waits: bool) -> Result<(), Fault> {
+        self.close_call(site, monitor, entry_waits)
+    }
+
+    fn wait_in_call(&mut self, site: SiteId, monitor: Address) -> Result<(), Fault> {
+        self.check_wait(site, monitor)
     }
 
     fn refuel(&mut self) {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::buffer::{Buffer, SLOT_BYTES, Slot};
 use super::deeds::Deeds;
+use super::order::Calls;
 use super::{Action, Executable, FRAME_HEADER_BYTES, Point, Reply, flags, workers};
 use crate::Word;
 use crate::failure::{Failure, Fault, FaultKind};
@@ -28,6 +29,7 @@ pub struct Machine {
     pub(super) buffer: Buffer,
     pub(super) last_pid: Pid,
     pub(super) mail: Mail,
+    pub(super) calls: Calls,
     pub(super) input: Input,
     /// Without it, nothing is formatted.
     pub(super) output: Option<String>,
@@ -54,6 +56,12 @@ pub struct Machine {
     pub(super) spinning_at: Option<SiteId>,
     /// What to go back to if the `await` in hand is refused.
     pub(super) tentative: Option<Tentative>,
+    /// For each statement, whether any run of this machine has reached it.
+    pub(super) reached: Vec<u8>,
+    /// Tries out whether the servers have anything left to do, and so never dismisses them itself.
+    pub(super) understudy: Option<Box<Machine>>,
+    pub(super) is_understudy: bool,
+    has_servers: bool,
     /// The process that last came to a join with no step since a turn of a loop, and that loop.
     turned_before_join: (Pid, Word),
     /// No slot below this is free.
@@ -112,12 +120,14 @@ impl Choices {
 impl Machine {
     pub(super) fn new(executable: &'static Executable, input: &Input) -> Box<Self> {
         let buffer = Buffer::new(executable);
+        let mut reached = vec![0; executable.statements];
         Box::new(Machine {
-            context: Context { memory: buffer.base(), ..Context::default() },
+            context: Context { memory: buffer.base(), reached: reached.as_mut_ptr() as Word, ..Context::default() },
             executable,
             buffer,
             last_pid: 0,
             mail: Mail::default(),
+            calls: Calls::default(),
             input: input.clone(),
             output: None,
             choices: Choices::default(),
@@ -134,6 +144,10 @@ impl Machine {
             deeds: Deeds::default(),
             spinning_at: None,
             tentative: None,
+            reached,
+            understudy: None,
+            is_understudy: false,
+            has_servers: executable.manifest.has_servers(),
             turned_before_join: (0, NO_TURN),
             first_free: 1,
         })
@@ -145,6 +159,7 @@ impl Machine {
         self.buffer.globals_mut().fill(0);
         (self.input.position, self.input.ended, self.context.fuel) = (0, false, fuel as Word);
         self.clear_mail();
+        self.calls.clear();
         self.output.iter_mut().for_each(String::clear);
         self.begin();
         let main = self.allocate().expect("a buffer has room for one process");
@@ -193,7 +208,20 @@ impl Machine {
         self.turned_before_join = (0, NO_TURN);
     }
 
-    fn settle(&mut self, raised: Word) -> Moved {
+    fn settle(&mut self, mut raised: Word) -> Moved {
+        self.resume_woken();
+        // A loop that starts servers and nothing else would otherwise never end this step.
+        for _ in 0..RESUMPTIONS {
+            if !self.has_servers || self.stop.is_some() || !self.dismiss_idle_servers() {
+                break;
+            }
+            raised |= flags::CHANGED;
+            self.resume_woken();
+        }
+        self.stop.unwrap_or(Moved::Done(raised))
+    }
+
+    fn resume_woken(&mut self) {
         let mut resumed = 0;
         while let Some(pid) = self.woken.pop_front().filter(|_| self.stop.is_none()) {
             resumed += 1;
@@ -204,7 +232,6 @@ impl Machine {
                 self.turned_before_join = (pid, self.context.last_turn);
             }
         }
-        self.stop.unwrap_or(Moved::Done(raised))
     }
 
     /// Runs a process until it is suspended or ends, and gives its flags.
@@ -288,7 +315,7 @@ impl Machine {
         Some(pid)
     }
 
-    fn release(&mut self, pid: Pid) {
+    pub(super) fn release(&mut self, pid: Pid) {
         *self.buffer.slot_mut(pid) = Slot::default();
         (self.first_free, self.someone_ended) = (self.first_free.min(pid), true);
         while self.last_pid > 0 && self.task(self.last_pid).state == State::Free {
@@ -358,6 +385,7 @@ impl Machine {
         }
         let mut mail = Vec::new();
         self.mail.put(&mut mail);
+        self.calls.put(&mut mail);
         words.extend(mail.into_iter().map(Word::from));
         words
     }
@@ -372,6 +400,7 @@ impl Machine {
             (slot, rest) = rest[1..].split_at(rest[0] as usize);
             self.buffer.set_words(pid, slot);
         }
-        self.mail = Mail::take(&mut &Vec::from_iter(rest.iter().map(|&byte| byte as u8))[..]);
+        let bytes = &mut &Vec::from_iter(rest.iter().map(|&byte| byte as u8))[..];
+        (self.mail, self.calls) = (Mail::take(bytes), Calls::take(bytes));
     }
 }

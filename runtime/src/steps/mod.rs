@@ -4,9 +4,11 @@
 
 mod buffer;
 mod deeds;
+mod dismissal;
 mod engine;
 mod machine;
 mod narrate;
+mod order;
 pub mod precedence;
 pub mod sample;
 pub mod schedule;
@@ -62,6 +64,12 @@ pub struct Executable {
     pub suspects: Vec<Vec<SiteId>>,
     /// Given if there are sections.
     pub foresight: Option<Foresight>,
+    /// How many statements its code marks as reached.
+    pub statements: usize,
+    /// Whether some calls must be served in order.
+    pub keeps_order: bool,
+    /// Under `grade`, the file of the answer. To stay in one of its routines for ever is to starve.
+    pub answer: Option<u32>,
 }
 
 pub struct Entry {

@@ -6,6 +6,7 @@ use crate::Word;
 use crate::failure::Status;
 use crate::manifest::{SiteId, one_line};
 use crate::routines::Routine;
+use crate::rules::section::{self, Way};
 use crate::rules::{Event, Link, Manner, Pid, State, World};
 use crate::types::TypeId;
 use crate::value::Value;
@@ -120,6 +121,7 @@ fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, p
     let monitor = || object.map_or(String::new(), |address| monitor_name(machine, address));
     let result =
         machine.events.iter().find_map(|event| if let Event::Value(value) = event { Some(*value) } else { None });
+    let left = machine.events.iter().find_map(|event| if let Event::Left(way) = event { Some(*way) } else { None });
     let sent = machine.events.iter().find_map(|event| match event {
         Event::Sent { to, words, .. } if words.is_empty() => {
             Some(format!("starts to send to {}", peer_name(machine, *to)))
@@ -137,8 +139,21 @@ fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, p
         (Routine::SemaphoreSignal, _) => semaphore().map_or(source, |name| format!("sem_signal({name})")),
         (Routine::Enter, _) => format!("enters {}", source.trim_end_matches("()")),
         (Routine::Leave, _) => format!("leaves {}", monitor()),
-        (Routine::EnterSection, _) => "enters critical section".into(),
-        (Routine::LeaveSection, _) => "leaves critical section".into(),
+        (Routine::EnterSection, _) => match section::party(machine.task(pid)) {
+            (Way::Critical, _) => "enters critical section".into(),
+            (Way::Reading, _) => "starts reading".into(),
+            (Way::Writing, _) => "starts writing".into(),
+            (Way::InGroup, group) => {
+                format!("enters with group {}", shown(machine, machine.manifest().site(site).ty, &[group]))
+            }
+        },
+        (Routine::LeaveSection, _) => match left.unwrap_or(Way::Critical) {
+            Way::Critical => "leaves critical section".into(),
+            Way::Reading => "stops reading".into(),
+            Way::Writing => "stops writing".into(),
+            Way::InGroup => "leaves its group's section".into(),
+        },
+        (Routine::Returned, _) => format!("returns from {}", source.trim_end_matches("()")),
         (Routine::Remainder, _) => "leaves remainder section".into(),
         (Routine::Print, _) => format!("prints \"{}\"", one_line(printed)),
         (Routine::Activity, _) => one_line(printed),

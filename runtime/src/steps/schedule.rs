@@ -9,10 +9,12 @@
 //!   chooses`, then the count if repeated, then the number of choices and each choice if it chooses.
 //! - kind 1 names a sampled run by its seed, its number and its length. So the policies of [`super::sample`], their
 //!   rotation and [`crate::random`] may change only with a new version.
+//!
+//! Version `2` is written only for a schedule that has names to remember. Its numbers start with how many names there
+//! are, and each name as its length and its characters. The rest is as in version `1`.
 
 use crate::rules::Pid;
 
-const VERSION: char = '1';
 const DIGITS: &[u8; 62] = b"0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
 const BASE: u64 = 31;
 /// No token that this program writes lists more moves.
@@ -60,7 +62,18 @@ fn check(numbers: &[u64]) -> u64 {
 
 impl std::fmt::Display for Token {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let mut numbers = vec![self.fingerprint, self.settings];
+        out.write_str(&self.with_names(&[]))
+    }
+}
+
+impl Token {
+    pub fn with_names(&self, names: &[String]) -> String {
+        let mut numbers = Vec::from_iter((!names.is_empty()).then_some(names.len() as u64));
+        for name in names {
+            numbers.push(name.chars().count() as u64);
+            numbers.extend(name.chars().map(u64::from));
+        }
+        numbers.extend([self.fingerprint, self.settings]);
         match &self.schedule {
             Schedule::Sampled { seed, run, steps } => numbers.extend([1, *seed, *run, *steps]),
             Schedule::Listed { moves, cycle_from } => {
@@ -74,7 +87,7 @@ impl std::fmt::Display for Token {
             }
         }
         numbers.push(check(&numbers));
-        let mut text = String::from(VERSION);
+        let mut text = String::from(if names.is_empty() { "1" } else { "2" });
         for mut number in numbers {
             while number >= BASE {
                 text.push(DIGITS[(BASE + number % BASE) as usize].into());
@@ -82,19 +95,16 @@ impl std::fmt::Display for Token {
             }
             text.push(DIGITS[number as usize].into());
         }
-        out.write_str(&text)
+        text
     }
-}
 
-impl std::str::FromStr for Token {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim().split_at_checked(1) {
-            Some(("1", digits)) => {
-                parse(digits).ok_or_else(|| "this schedule is damaged or incomplete; copy it again, whole".into())
-            }
-            Some((version, _)) if version.parse::<u8>().is_ok_and(|version| version > 1) => {
+    /// White space and backslashes are ignored, since a report may have had to break the token's line.
+    pub fn parse_with_names(text: &str) -> Result<(Token, Vec<String>), String> {
+        let text = text.replace(|it: char| it.is_whitespace() || it == '\\', "");
+        match text.split_at_checked(1) {
+            Some((version @ ("1" | "2"), digits)) => parse(digits, version == "2")
+                .ok_or_else(|| "this schedule is damaged or incomplete; copy it again, whole".into()),
+            Some((version, _)) if version.parse::<u8>().is_ok_and(|version| version > 2) => {
                 Err("this schedule is damaged, or comes from a later version of cobegin".into())
             }
             _ => Err("this is not a schedule; `race` and `verify` print one with each outcome".into()),
@@ -102,7 +112,24 @@ impl std::str::FromStr for Token {
     }
 }
 
-fn parse(digits: &str) -> Option<Token> {
+impl std::str::FromStr for Token {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        Token::parse_with_names(text).map(|(token, _)| token)
+    }
+}
+
+fn take_names(numbers: &mut impl Iterator<Item = u64>) -> Option<Vec<String>> {
+    let mut names = Vec::new();
+    for _ in 0..numbers.next()? {
+        let name = (0..numbers.next()?).map(|_| char::from_u32(numbers.next()?.try_into().ok()?));
+        names.push(name.collect::<Option<_>>()?);
+    }
+    Some(names)
+}
+
+fn parse(digits: &str, has_names: bool) -> Option<(Token, Vec<String>)> {
     let mut numbers = Vec::new();
     let values: Vec<u64> = digits
         .bytes()
@@ -115,7 +142,9 @@ fn parse(digits: &str) -> Option<Token> {
         );
     }
     numbers.pop().filter(|&given| given == check(&numbers))?;
-    let (fingerprint, settings, schedule) = match numbers[..] {
+    let mut numbers = numbers.into_iter();
+    let names = if has_names { take_names(&mut numbers)? } else { Vec::new() };
+    let (fingerprint, settings, schedule) = match *numbers.as_slice() {
         [fingerprint, settings, 1, seed, run, steps] => (fingerprint, settings, Schedule::Sampled { seed, run, steps }),
         [fingerprint, settings, 0, cycle, ref groups @ ..] => {
             let (mut groups, mut moves) = (groups.iter().copied(), Vec::new());
@@ -135,5 +164,5 @@ fn parse(digits: &str) -> Option<Token> {
         }
         _ => return None,
     };
-    Some(Token { fingerprint, settings, schedule })
+    Some((Token { fingerprint, settings, schedule }, names))
 }

@@ -8,14 +8,19 @@ use super::deeds::{Deed, Loop, Sight, Watch};
 use super::machine::{Machine, Moved};
 use super::{Action, flags};
 use crate::Word;
-use crate::rules::{Pid, World};
+use crate::rules::{Pid, World, servers};
 
 /// The most steps tried for one question. Past them the state is not called a deadlock.
 pub const EFFORT: usize = 200_000;
-const FUEL: Word = 1 << 22;
+pub const FUEL: Word = 1 << 22;
 
-/// Whether some process is unfinished, and nothing can ever change. `scratch` is overwritten.
+/// `scratch` is overwritten.
 pub fn is_deadlock(machine: &Machine, scratch: &mut Machine) -> bool {
+    !servers::are_alone(machine) && is_stuck(machine, scratch)
+}
+
+/// Whether some process is unfinished, and nothing can ever change.
+pub fn is_stuck(machine: &Machine, scratch: &mut Machine) -> bool {
     is_quiet(machine, scratch) || only_spins(machine, scratch, EFFORT) == Some(true)
 }
 

@@ -43,7 +43,7 @@ impl std::fmt::Display for Content {
         match (self.value.as_str(), self.queue.join(", ")) {
             ("", queue) => write!(out, "[{queue}]"),
             (value, queue) if queue.is_empty() => out.write_str(value),
-            (value, queue) => write!(out, "{value} [{queue}]"),
+            (value, queue) => write!(out, "{value}, waiting: [{queue}]"),
         }
     }
 }
@@ -93,7 +93,8 @@ impl Cell {
             CellKind::Condition => (String::new(), &[Queue(at)]),
             CellKind::Messages => {
                 let queue = |(to, from, count): (Word, Word, usize)| {
-                    format!("{count} from {} to {}", peer_name(machine, from), peer_name(machine, to))
+                    let noun = if count == 1 { "message" } else { "messages" };
+                    format!("{count} {noun} from {} to {}", peer_name(machine, from), peer_name(machine, to))
                 };
                 return Content { value: String::new(), queue: machine.mail.queues().take(MOST).map(queue).collect() };
             }

@@ -32,6 +32,10 @@ impl Stack {
         (!bottom.is_null()).then(|| Stack { bottom, layout, frame_bytes })
     }
 
+    pub fn addresses(&self) -> std::ops::Range<Word> {
+        self.bottom as Word..self.bottom as Word + self.layout.size() as Word
+    }
+
     pub fn limit(&self) -> Word {
         (self.bottom as usize + MARGIN_BYTES + self.frame_bytes) as Word
     }

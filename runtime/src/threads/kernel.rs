@@ -12,7 +12,7 @@ use crate::manifest::{Manifest, SiteId};
 use crate::memory::{Address, Memory};
 use crate::random::Random;
 use crate::rules::mail::Mail;
-use crate::rules::{Pid, State, Task, World};
+use crate::rules::{Pid, State, Task, World, servers};
 use crate::{MAX_PROCESSES, Word};
 
 pub struct Kernel {
@@ -34,6 +34,8 @@ pub struct Kernel {
     pub woken: Vec<Arc<Worker>>,
     /// In sequential mode, those who can run, in turn.
     pub ready: VecDeque<Pid>,
+    /// The servers that have been woken only to end.
+    pub dismissed: Vec<Pid>,
     /// The processes started so far.
     pub started: u64,
 }
@@ -75,6 +77,7 @@ impl Kernel {
             awaiting: Vec::new(),
             woken: Vec::new(),
             ready: VecDeque::new(),
+            dismissed: Vec::new(),
             started: 0,
         }
     }
@@ -136,16 +139,29 @@ impl Kernel {
     pub fn is_stuck_after(&mut self, pid: Pid, site: SiteId, flickers: bool) -> bool {
         let living = self.tasks.iter().zip(0..).filter(|(task, _)| task.state != State::Free);
         let living = living.map(|(task, pid)| (pid, task.state != State::Ready));
-        if !self.census.turn(pid, site, flickers, self.running.load(Relaxed), living) {
-            return false;
+        self.census.turn(pid, site, flickers, self.running.load(Relaxed), living)
+    }
+
+    /// For servers that are alone and all blocked.
+    pub fn dismiss_servers(&mut self) {
+        self.dismissed = self.pids().filter(|&pid| self.task(pid).state != State::Join).collect();
+        self.awaiting.clear();
+        for pid in self.dismissed.clone() {
+            servers::withdraw(self, pid);
         }
+        for pid in self.dismissed.clone() {
+            self.wake(pid);
+        }
+    }
+
+    /// Before a deadlock of spins is described.
+    pub fn mark_spinners(&mut self) {
         // Those who happen to be queued in the middle of a turn are described by their loops too.
         for (task, pid) in self.tasks.iter_mut().zip(0..) {
             if let Some(site) = self.census.spin_of(pid) {
                 (task.state, task.site) = (State::Spinning, site);
             }
         }
-        true
     }
 }
 

@@ -1,7 +1,7 @@
 // $ cobegin verify section_comments.pas    # exit 1
 //     critical section: line 11
 //     remainder section: line 13
-//     Mutual exclusion violated
+//     Mutual exclusion can be violated
 // $ cobegin verify section_comments.pas --plain-comments
 //     ! Mutual exclusion
 var turns : integer;

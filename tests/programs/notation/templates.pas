@@ -1,6 +1,6 @@
 // $ cobegin verify templates.pas
-//     Mutual exclusion holds
-//     Overtaking at most 1
+//     in all ... states: ... mutual exclusion
+//     Overtaking: at most 1
 var quiere : array[0..n-1] of boolean; turno : 0..1;
 Pi: var otro : integer;
     repeat

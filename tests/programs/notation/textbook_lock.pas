@@ -1,6 +1,5 @@
 // $ cobegin verify textbook_lock.pas
-//     Mutual exclusion holds
-//     No starvation holds
+//     in all ... states: ... mutual exclusion ... no starvation
 boolean asks_a <- false, asks_b <- false
 integer last <- 1
 process A

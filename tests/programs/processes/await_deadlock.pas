@@ -2,6 +2,6 @@
 //     deadlock
 //     P waits at `< await x > 0 >`, at line 7
 // $ cobegin verify await_deadlock.pas    # exit 1
-//     No deadlock violated
+//     The program can deadlock
 var x : integer;
 process P; begin < await x > 0 > end

@@ -1,5 +1,5 @@
 // $ cobegin verify jumps_out_of_brackets.pas
-//     No deadlock holds
+//     in all ... states: ... no deadlock
 //     got = 3
 // $ cobegin run jumps_out_of_brackets.pas
 //     got = 3

@@ -1,6 +1,6 @@
 // A loop in a cobegin starts its processes without waiting for each, or they could never meet.
 // $ cobegin verify loop_starts_together.pas
-//     No deadlock holds
+//     in all ... states: ... no deadlock
 var arrived, count : integer;
 process Guest(k : integer); begin < arrived += 1 >; < await arrived = 3 > end
 begin

@@ -1,5 +1,5 @@
 // $ cobegin verify private_spin.pas    # exit 1
-//     No deadlock violated
+//     The program can deadlock
 // $ cobegin run private_spin.pas    # exit 1
 //     deadlock
 process P; var own : integer; begin while own = 0 do null end

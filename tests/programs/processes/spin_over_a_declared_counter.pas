@@ -1,5 +1,5 @@
 // $ cobegin verify spin_over_a_declared_counter.pas    # exit 1
-//     No deadlock violated
+//     The program can deadlock
 var busy : array[1..2] of boolean := true;
 function is_busy(k : integer) : boolean; begin result := busy[k] end
 process P;

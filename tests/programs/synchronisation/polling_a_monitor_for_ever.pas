@@ -1,5 +1,5 @@
 // $ cobegin verify polling_a_monitor_for_ever.pas    # exit 1
-//     No deadlock violated
+//     The program can deadlock
 // $ cobegin race polling_a_monitor_for_ever.pas --runs 20    # exit 1
 //     deadlock
 //     ! still running

@@ -1,5 +1,5 @@
 // $ cobegin verify section_capacity.pas -D seats=2
-//     Mutual exclusion holds
+//     in all ... states: ... mutual exclusion
 // $ cobegin verify section_capacity.pas -D seats=3    # exit 1
 //     which admits 2, at once
 var room : semaphore := seats; desk : semaphore := 1;

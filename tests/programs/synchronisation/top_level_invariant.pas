@@ -1,6 +1,6 @@
 // The main block may break it before any process starts, and `< >` may break it inside.
 // $ cobegin verify top_level_invariant.pas -D bracketed=true
-//     Assertions and invariants holds
+//     in all ... states: assertions and invariants
 // $ cobegin run top_level_invariant.pas -D bracketed=false    # exit 1
 //     assertion failed in P
 //     a = 4, b = 5

@@ -84,9 +84,10 @@ pub enum Act {
     QueueLength,
     AwaitSignal,
     RefuseSignal,
+    /// Takes the group and the capacity.
     EnterSection {
         number: Word,
-        capacity: Word,
+        way: Word,
     },
     LeaveSection,
     Remainder,

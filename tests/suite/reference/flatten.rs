@@ -3,6 +3,7 @@
 use cobegin::hir::{self, Argument, Expr, ExprKind, Home, MAIN, Operator, Peer, Selector, Statement, StatementKind};
 use cobegin_runtime::Word;
 use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::Type;
 
 use super::code::Operation::{self, *};
@@ -86,8 +87,11 @@ impl<'f> Flattener<'f> {
     /// `turn` leaves whether to go round again.
     fn repeat(&mut self, may_end: bool, body: &[Statement], turn: impl FnOnce(&mut Self)) {
         let returns = hir::any_statement(body, &mut |it| matches!(it, StatementKind::Return));
+        let may_pass = |it: &hir::Alternative| it.guard.is_some() || it.receive.is_none();
+        let polls =
+            hir::any_statement(body, &mut |it| matches!(it, StatementKind::Select(all) if all.iter().any(may_pass)));
         let holds_section = self.holds_section(body);
-        self.out.push(EnterLoop { has_way_out: may_end || breaks(body) || returns, holds_section });
+        self.out.push(EnterLoop { has_way_out: may_end || breaks(body) || returns || polls, holds_section });
         let (head, outer) = (self.out.len(), std::mem::take(&mut self.breaks));
         turn(self);
         self.when(|this| this.out.extend([Turn, Jump(head)]));
@@ -97,7 +101,7 @@ impl<'f> Flattener<'f> {
 
     fn holds_section(&self, block: &[Statement]) -> bool {
         hir::any_statement(block, &mut |it| match it {
-            StatementKind::Section { .. } => true,
+            StatementKind::Section { .. } | StatementKind::SharedSection { .. } => true,
             StatementKind::Evaluate(Expr { kind: ExprKind::Call { routine, .. }, .. }) => {
                 self.holds_section(&self.program.routines[*routine].body)
             }
@@ -191,8 +195,13 @@ impl<'f> Flattener<'f> {
                 self.out.extend(is_step.then_some(End));
             }
             &StatementKind::Section { number, capacity } => {
-                self.act(Act::EnterSection { number, capacity }, 0);
-                self.act(Act::LeaveSection, 0);
+                self.out.extend([Push(0), Push(capacity)]);
+                self.section(number, Way::Critical);
+            }
+            StatementKind::SharedSection { number, way, group, capacity } => {
+                self.value(group);
+                self.value(capacity);
+                self.section(*number, *way);
             }
             StatementKind::Remainder => self.act(Act::Remainder, 0),
             StatementKind::Print { values, .. } => {
@@ -367,6 +376,11 @@ impl<'f> Flattener<'f> {
             this.block(&alternative.body);
         };
         self.either(taken, |this| this.take(rest, number + 1));
+    }
+
+    fn section(&mut self, number: Word, way: Way) {
+        self.act(Act::EnterSection { number, way: way as Word }, 2);
+        self.act(Act::LeaveSection, 0);
     }
 
     fn act_on(&mut self, place: &hir::Place, act: Act) {

@@ -37,7 +37,8 @@ pub struct Process {
     pub endpoint: Word,
     pub priority: Word,
     pub in_monitors: usize,
-    pub section: Option<Word>,
+    /// Its number, and the way and the group in which the process is there.
+    pub section: Option<[Word; 3]>,
     /// It has left its critical section, and has not gone round the loop that holds it.
     pub is_lapping: bool,
     /// It has left its critical section, and has a remainder section that it has not left yet.

@@ -65,11 +65,14 @@ impl Machine<'_> {
                 self.hand_over(object, &[Queue::Untried(object), Queue::Entry(object)]);
             }
 
-            Act::EnterSection { number, capacity } => {
+            Act::EnterSection { number, way } => {
                 self.acts();
                 self.note(Event::Entered);
-                self.own().section = Some(number);
-                if self.state.processes.values().filter(|it| it.section == Some(number)).count() as Word > capacity {
+                let own = *self.own().section.insert([number, way, words[0]]);
+                let inside = Vec::from_iter(
+                    self.state.processes.values().filter_map(|it| it.section).filter(|it| it[0] == number),
+                );
+                if inside.len() as Word > words[1] || inside.iter().any(|other| *other != own) {
                     return Err(Stop::Failed(Property::MutualExclusion));
                 }
             }

@@ -83,6 +83,7 @@ pub fn classify(program: &mut Program) {
             let indivisible = function.indivisible || function.blocks[found.latch].region.is_some();
             let turn = Turn {
                 endless,
+                selects: traits.any(Traits::SELECTS),
                 lap: traits.any(Traits::SECTION),
                 polling,
                 idles: (endless || keeps_registers && !traits.any(Traits::STORES)) && !indivisible,

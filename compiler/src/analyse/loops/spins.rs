@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::SiteId;
 use cobegin_runtime::routines::Routine;
+use rustc_hash::FxHashSet;
 
 use super::{Loop, loops};
 use crate::analyse::flow::predecessors;
@@ -34,7 +35,7 @@ pub enum Engine {
     Steps,
 }
 
-/// The loops with one head, as one, if they have a way out and a turn of theirs might change nothing.
+/// The loops with one head, as one, if they have a way out or a `select`, and a turn of theirs might change nothing.
 pub struct Suspect {
     pub site: SiteId,
     pub whole: Loop,
@@ -54,7 +55,8 @@ pub fn suspects(function: &Function) -> Vec<Suspect> {
             by_head.insert(head, Suspect { site: found.turn.site, latches: vec![found.latch], whole: found });
         }
     }
-    by_head.retain(|&head, suspect| !suspect.whole.ways_out(function).is_empty() && suspect.may_idle(function, head));
+    let may_wait = |whole: &Loop| whole.turn.selects || !whole.ways_out(function).is_empty();
+    by_head.retain(|&head, suspect| may_wait(&suspect.whole) && suspect.may_idle(function, head));
     by_head.into_values().collect()
 }
 
@@ -74,7 +76,7 @@ impl Suspect {
 
     /// The blocks that step a carried variable, which the loop only ever moves one way.
     fn counting_blocks(&self, function: &Function) -> BTreeSet<BlockId> {
-        let mut writes = BTreeMap::<Register, Vec<(BlockId, Word)>>::new();
+        let mut writes = BTreeMap::<Register, Vec<(BlockId, Option<Direction>)>>::new();
         for &block in &self.whole.body {
             let instructions = &function.blocks[block].instructions;
             for (position, instruction) in instructions.iter().enumerate() {
@@ -83,23 +85,37 @@ impl Suspect {
                 }
             }
         }
-        let is_one_way = |all: &Vec<(BlockId, Word)>| all.iter().all(|&(_, way)| way != 0 && way == all[0].1);
+        let is_one_way =
+            |all: &Vec<(BlockId, Option<Direction>)>| all.iter().all(|&(_, way)| way.is_some() && way == all[0].1);
         writes.into_values().filter(is_one_way).flatten().map(|(block, _)| block).collect()
     }
 }
 
-/// 1 or -1 if these end in `v := v + c` or `v := v - c`, and otherwise 0.
-pub fn direction(instructions: &[Instruction]) -> Word {
-    let [.., sum, Instruction::Copy { to: variable, from }] = instructions else { return 0 };
-    let is_update = |&(old, _): &(Operand, Word)| old == (*variable).into() && sum.written() == from.register();
-    stepped(sum).filter(is_update).map_or(0, |(_, way)| way)
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Up,
+    Down,
 }
 
-/// The operand that an instruction adds a constant to or takes one from, and the sign of that change.
-pub fn stepped(instruction: &Instruction) -> Option<(Operand, Word)> {
+/// If these end in `v := v + c` or `v := v - c`.
+pub fn direction(instructions: &[Instruction]) -> Option<Direction> {
+    let [.., sum, Instruction::Copy { to: variable, from }] = instructions else { return None };
+    let (old, way) = stepped(sum)?;
+    (old == (*variable).into() && sum.written() == from.register()).then_some(way)
+}
+
+/// The operand that an instruction moves by a constant, and which way.
+pub fn stepped(instruction: &Instruction) -> Option<(Operand, Direction)> {
     let Instruction::Compute { operation, left, right: Operand::Constant(by), .. } = *instruction else { return None };
-    let is = |operator: Operator| Word::from(operation == Operation::Integer(operator));
-    Some((left, (is(Operator::Add) - is(Operator::Subtract)) * by.signum()))
+    match (operation, by.signum()) {
+        (Operation::Integer(Operator::Add), 1) | (Operation::Integer(Operator::Subtract), -1) => {
+            Some((left, Direction::Up))
+        }
+        (Operation::Integer(Operator::Add), -1) | (Operation::Integer(Operator::Subtract), 1) => {
+            Some((left, Direction::Down))
+        }
+        _ => None,
+    }
 }
 
 fn surely_acts(instruction: &Instruction) -> bool {
@@ -143,28 +159,39 @@ pub fn within_suspects(program: &Program) -> Vec<BTreeSet<BlockId>> {
 
 /// Adds the instructions through which an engine watches each suspect.
 pub fn watch(program: &mut Program, engine: Engine) {
-    let (summary, within) = (Summary::of(program), within_suspects(program));
+    let summary = Summary::of(program);
+    let within = within_suspects(program);
     let draws = program.entries.iter().any(|entry| summary.functions[entry.function].any(Traits::CHOOSES));
     // Threads try one result of a `random` only, which says nothing of the others.
-    let deciding = (draws && engine != Engine::Steps).then(|| Influence::of(program).deciding());
+    let telling = (draws && engine != Engine::Steps).then(|| telling_values(program));
 
     for (id, blocks) in within.iter().enumerate().filter(|(_, blocks)| !blocks.is_empty()) {
         for suspect in suspects(&program.functions[id]) {
             add_looks(program, &summary, id, &suspect, engine);
         }
-        let decides =
-            |register: Register| deciding.as_ref().is_some_and(|all| all.contains(&Holder::Register(id, register)));
+        let tells =
+            |register: Register| telling.as_ref().is_some_and(|all| all.contains(&Holder::Register(id, register)));
         for &block in blocks {
-            announce(&mut program.functions[id].blocks[block].instructions, &program.roots, decides);
+            announce(&mut program.functions[id].blocks[block].instructions, &program.roots, tells);
         }
     }
+}
+
+/// The values that decide something, or that may outlast a turn.
+fn telling_values(program: &Program) -> FxHashSet<Holder> {
+    let mut ends = Vec::from_iter((0..program.roots.len()).map(Holder::Root).chain([Holder::Decision]));
+    for (id, function) in program.functions.iter().enumerate() {
+        let carried = suspects(function).into_iter().flat_map(|suspect| suspect.whole.carried);
+        ends.extend(carried.map(|register| Holder::Register(id, register)));
+    }
+    Influence::of(program).reach(ends, petgraph::Direction::Incoming)
 }
 
 fn is_announced(root: &Root) -> bool {
     root.sharing != Sharing::Plain || root.home == Home::Monitor
 }
 
-fn announce(instructions: &mut Vec<Instruction>, roots: &[Root], decides: impl Fn(Register) -> bool) {
+fn announce(instructions: &mut Vec<Instruction>, roots: &[Root], tells: impl Fn(Register) -> bool) {
     for instruction in std::mem::take(instructions) {
         if let Instruction::Store { access, value } = instruction
             && access.manner != Manner::Initial
@@ -173,7 +200,7 @@ fn announce(instructions: &mut Vec<Instruction>, roots: &[Root], decides: impl F
             instructions.push(Instruction::Announce { access, value });
         }
         if let Instruction::Runtime { to: Some(to), routine: Routine::Random, site, .. } = instruction
-            && decides(to)
+            && tells(to)
         {
             instructions.push(Instruction::Runtime {
                 to: None,
@@ -260,7 +287,8 @@ fn private_values(
 
 /// A register that holds `first` whenever the loop is entered.
 fn start_countdown(function: &mut Function, body: &BTreeSet<BlockId>, first: Word) -> Register {
-    let (to, predecessors) = (function.new_register(false), predecessors(function));
+    let to = function.new_register(false);
+    let predecessors = predecessors(function);
     let entries = body.iter().flat_map(|&block| &predecessors[block]).filter(|before| !body.contains(before));
     for &block in BTreeSet::from_iter(entries.chain(body.get(&0))) {
         function.blocks[block].instructions.insert(0, Instruction::Copy { to, from: first.into() });

@@ -60,7 +60,8 @@ pub fn is_slow(program: &Program, influence: &Influence, dropped: &FxHashSet<Hol
         let bound = step.map_or(start, |step| start.plus(Bound { degree: step.degree + 1, ..step }));
         let is_real = members.iter().any(|member| bounds.reals.contains(member));
         let limit = if bound.degree == 0 { Word::MAX as f64 } else { SLOW };
-        if bound.degree > 1 || bound.size >= if is_real { f64::MAX.sqrt() } else { limit } {
+        let fits = bound.size < if is_real { f64::MAX.sqrt() } else { limit };
+        if bound.degree > 1 || !fits {
             return false;
         }
         bounds.known.extend(members.into_iter().map(|member| (member, bound)));
@@ -122,6 +123,14 @@ impl Bounds<'_> {
             _ if is_sum(operation) => left.plus(right),
             Operation::Integer(Operator::Multiply) | Operation::Real(Operator::Multiply) => {
                 Bound { size: left.size * right.size, degree: left.degree + right.degree }
+            }
+            Operation::Real(Operator::Divide) => {
+                let least = match (operands[1], self.influence.computed.get(&operands[1])) {
+                    (Holder::Constant(_), _) => right.size,
+                    (_, Some((Operation::ToReal, _))) => 1.0,
+                    _ => f64::MIN_POSITIVE,
+                };
+                Bound { size: left.size / least, ..left }
             }
             // A divisor decides, so it is no dropped value.
             Operation::Integer(_)

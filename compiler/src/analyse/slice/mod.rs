@@ -5,20 +5,20 @@
 //! the sliced program replays on the whole one. What is lost is whether those values overflow, which `growth` bounds,
 //! and whether a write changes them, which `changes` errs on the side of denying.
 
+mod borders;
 mod changes;
 mod growth;
 
 use std::collections::BTreeSet;
 
-use cobegin_runtime::failure::FaultKind;
 use cobegin_runtime::routines::Routine;
-use cobegin_runtime::types::REAL;
 use petgraph::Direction;
 use petgraph::algo::kosaraju_scc;
 use rustc_hash::FxHashSet;
 
 use super::influence::{Holder, Influence, is_fixed};
-use crate::ir::{FunctionId, Instruction, Manner, Operand, Program, RegisterInfo};
+use crate::ir::{FunctionId, Instruction, Manner, Operand, Program, RootId};
+use borders::Borders;
 use changes::Changes;
 
 const ZERO: Operand = Operand::Constant(0);
@@ -47,9 +47,11 @@ impl Slice {
         }
 
         let changes = Changes::of(whole, &dropped);
+        let borders = Borders::of(whole, &influence, &dropped);
         let mut slicer = Slicer { whole, dropped: &dropped, names: BTreeSet::new() };
         let mut program = whole.clone();
         for (id, function) in program.functions.iter_mut().enumerate() {
+            borders.guard(id, function);
             for (number, block) in function.blocks.iter_mut().enumerate() {
                 for instruction in std::mem::take(&mut block.instructions) {
                     let variable = changes::variable(whole, id, &instruction).filter(|it| dropped.contains(it));
@@ -62,7 +64,7 @@ impl Slice {
                             arguments: Vec::new(),
                         });
                     }
-                    slicer.replace(id, instruction, &mut block.instructions);
+                    block.instructions.push(slicer.replace(id, instruction));
                 }
             }
         }
@@ -90,35 +92,31 @@ struct Slicer<'s> {
 }
 
 impl Slicer<'_> {
-    fn replace(&mut self, id: FunctionId, instruction: Instruction, out: &mut Vec<Instruction>) {
-        let registers = &self.whole.functions[id].registers;
+    fn replace(&mut self, id: FunctionId, instruction: Instruction) -> Instruction {
         let is_dropped = |register| self.dropped.contains(&Holder::Register(id, register));
-        let (replacement, root, is_real, inputs) = match instruction {
-            Instruction::Copy { to, .. } | Instruction::Compute { to, .. } if is_dropped(to) => {
-                let RegisterInfo { variable, real } = registers[to];
-                let is_constant = matches!(instruction, Instruction::Copy { from: Operand::Constant(_), .. });
-                (Instruction::Copy { to, from: ZERO }, variable.filter(|_| !is_constant), real, instruction.read())
-            }
-            Instruction::Store { access, value } if self.dropped.contains(&Holder::Root(access.place.root)) => {
-                let root = (access.manner != Manner::Initial).then_some(access.place.root);
-                let is_real = self.whole.manifest.site(access.site).ty == REAL;
-                (Instruction::Store { access, value: ZERO }, root, is_real, Vec::from_iter(value.register()))
-            }
-            Instruction::Runtime { to: Some(to), routine: routine @ Routine::Random, site, ref arguments }
-                if is_dropped(to) && is_fixed(arguments) =>
-            {
-                return out.push(Instruction::Runtime { to: Some(to), routine, site, arguments: vec![ZERO; 2] });
-            }
-            _ => return out.push(instruction),
-        };
+        if let Instruction::Copy { to, .. } | Instruction::Compute { to, .. } = instruction
+            && is_dropped(to)
+        {
+            let is_constant = matches!(instruction, Instruction::Copy { from: Operand::Constant(_), .. });
+            self.name(self.whole.functions[id].registers[to].variable.filter(|_| !is_constant));
+            Instruction::Copy { to, from: ZERO }
+        } else if let Instruction::Store { access, .. } = instruction
+            && self.dropped.contains(&Holder::Root(access.place.root))
+        {
+            self.name((access.manner != Manner::Initial).then_some(access.place.root));
+            Instruction::Store { access, value: ZERO }
+        } else if let Instruction::Runtime { to: Some(to), routine: Routine::Random, site, ref arguments } = instruction
+            && is_dropped(to)
+            && is_fixed(arguments)
+        {
+            Instruction::Runtime { to: Some(to), routine: Routine::Random, site, arguments: vec![ZERO; 2] }
+        } else {
+            instruction
+        }
+    }
 
+    fn name(&mut self, root: Option<RootId>) {
         let root = root.map(|root| &self.whole.roots[root]).filter(|root| root.declared);
         self.names.extend(root.map(|root| root.name.clone()));
-        // `growth` takes the values that stay to be small, so a large one must spoil the search.
-        for input in inputs.into_iter().filter(|&it| !is_real && !registers[it].real && !is_dropped(it)) {
-            let (low, high) = (-growth::KEPT, growth::KEPT);
-            out.push(Instruction::Check { value: input.into(), low, high, fault: FaultKind::Range, site: 0 });
-        }
-        out.push(replacement);
     }
 }

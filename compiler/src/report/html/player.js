@@ -9,7 +9,7 @@
  * @typedef {{process: number, at: At, action: string, printed: string, changes: Changes}} Step
  * @typedef {{name: string, kind: string, shown: boolean}} Cell
  * @typedef {{title: string, token: string | null, processes: string[], cells: Cell[], start: Changes, steps: Step[],
- *   cycle: number | null, ending: string}} Run
+ *   cycle: number | null, fails: boolean, ending: string}} Run
  */
 
 const COLOURS = 8;
@@ -126,7 +126,7 @@ function choose(number) {
   document.querySelectorAll("[data-run]").forEach((opener) => {
     opener.setAttribute("aria-current", String(opener.getAttribute("data-run") === String(number)));
   });
-  byId("title").textContent = run.title;
+  byId("title").textContent = run.title === byId("verdict").textContent ? "" : run.title;
   byId("token").textContent = run.token ? `Schedule: ${run.token}` : "";
   slider.max = String(run.steps.length);
   byId("steps").textContent = "";
@@ -135,7 +135,7 @@ function choose(number) {
     item.addEventListener("click", () => pauseAt(index + 1));
     byId("steps").append(item);
   });
-  pauseAt(0);
+  pauseAt(run.fails ? run.steps.length : 0);
 }
 
 /** @type {() => void} */
@@ -163,7 +163,7 @@ function wirePlayer() {
       byId("player").scrollIntoView();
     });
   });
-  choose(1);
+  choose(1 + Math.max(0, runs.findIndex((other) => other.fails)));
 }
 
 byId("theme").addEventListener("click", () => {

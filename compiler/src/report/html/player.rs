@@ -40,5 +40,5 @@ pub fn run(manifest: &Manifest, trace: &Trace, title: &str, token: Option<&str>)
         None => summary(trace),
     };
     json!({"title": title, "token": token, "processes": trace.processes, "cells": Vec::from_iter(cells), "start": changes(&trace.start),
-        "steps": Vec::from_iter(trace.steps.iter().take(MOST_STEPS).map(step)), "cycle": trace.cycle_from, "ending": ending})
+        "steps": Vec::from_iter(trace.steps.iter().take(MOST_STEPS).map(step)), "cycle": trace.cycle_from, "fails": trace.failure.is_some() || trace.cycle_from.is_some(), "ending": ending})
 }

@@ -111,6 +111,19 @@ pub fn sample(executable: &'static Executable, settings: &Settings, progress: &(
     })
 }
 
+/// Only the data races, of runs that are all watched.
+pub fn races(executable: &'static Executable, settings: &Settings) -> BTreeSet<Race> {
+    workers::with_room(executable.manifest, || {
+        let limits = Allowance::new(settings.steps, true).limits(ENDLESS_STEPS);
+        let profile = Profile::within(executable, &settings.input, settings.seed, limits);
+        let mut runner = Runner::new(executable, &settings.input, &profile, settings.seed);
+        for run in (0..settings.runs).take_while(|_| !interrupt::requested()) {
+            runner.run(run, limits, true, None);
+        }
+        runner.take_races().into_iter().collect()
+    })
+}
+
 fn run_batch(
     runner: &mut Runner,
     runs: std::ops::Range<u64>,

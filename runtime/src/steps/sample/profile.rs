@@ -32,10 +32,14 @@ pub struct Profile {
 
 impl Profile {
     pub fn of(executable: &'static Executable, input: &Input, seed: u64) -> Profile {
+        Profile::within(executable, input, seed, LIMITS)
+    }
+
+    pub fn within(executable: &'static Executable, input: &Input, seed: u64, limits: Limits) -> Profile {
         let (blank, mut profile) = (Profile::default(), Profile::default());
         let mut runner = Runner::new(executable, input, &blank, !seed);
         runner.sees_all_spins = false;
-        let limits = if executable.plainly_endless { Limits { steps: ENDLESS_LENGTH, ..LIMITS } } else { LIMITS };
+        let limits = if executable.plainly_endless { Limits { steps: ENDLESS_LENGTH, ..limits } } else { limits };
         let (mut most, mut was_cut) = (std::collections::BTreeMap::<(Pid, usize), u32>::new(), false);
         for run in 0..RUNS {
             let mut counts = rustc_hash::FxHashMap::<(Pid, usize), u32>::default();

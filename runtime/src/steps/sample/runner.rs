@@ -6,7 +6,7 @@ use super::races::{Detector, Race};
 use crate::failure::{Status, deadlock_sites};
 use crate::input::Input;
 use crate::random::Random;
-use crate::rules::Pid;
+use crate::rules::{Pid, servers};
 use crate::steps::machine::{Choices, Machine, Moved};
 use crate::steps::schedule::Move;
 use crate::steps::{Executable, flags, stuck};
@@ -112,7 +112,7 @@ impl<'p> Runner<'p> {
             if self.candidates.is_empty() || steps == limits.steps {
                 // A loop that only seems to wait is looked at less and less often.
                 let looks = steps >= next_look || steps == limits.steps || moved == Moved::Refused;
-                if looks && stuck::is_quiet(&self.machine, &mut self.scratch) {
+                if looks && !servers::are_alone(&*self.machine) && stuck::is_quiet(&self.machine, &mut self.scratch) {
                     break Status::Deadlock;
                 } else if steps == limits.steps {
                     break Status::Cut;
@@ -195,5 +195,5 @@ impl<'p> Runner<'p> {
 /// Takes a small part of the effort that the run has taken so far.
 fn only_spins(machine: &Machine, scratch: &mut Machine, steps: u64) -> bool {
     let effort = (steps.max(FIRST_INQUEST) as usize / 4).min(stuck::EFFORT);
-    stuck::only_spins(machine, scratch, effort) == Some(true)
+    !servers::are_alone(machine) && stuck::only_spins(machine, scratch, effort) == Some(true)
 }

@@ -1,7 +1,7 @@
 //! Packs and unpacks states, and lists the successors of one.
 //!
 //! A packed state is the number of slots, the number of each slot's part, the globals with runs of zeros folded,
-//! and then the input's position, the output's part and the mail, unless there is none of the three.
+//! and then the input's position, the output's part, the mail and the watched calls, unless there are none.
 
 use super::graph::{Kind, Label};
 use super::parts::{Cache, EMPTY, PartId, Parts, same, standing};
@@ -10,7 +10,7 @@ use crate::Word;
 use crate::failure::Status;
 use crate::routines::Routine;
 use crate::rules::mail::Mail;
-use crate::rules::{Pid, State, World};
+use crate::rules::{Pid, State, World, servers};
 use crate::steps::machine::{Machine, Moved};
 use crate::steps::schedule::Move;
 use crate::steps::{Action, Executable, flags};
@@ -112,9 +112,11 @@ impl<'p> Expander<'p> {
         if rest.is_empty() {
             (machine.input.position, machine.input.ended, self.text) = (0, false, EMPTY);
             machine.clear_mail();
+            machine.calls.clear();
         } else {
             (machine.input.position, machine.input.ended) = (Word::take(&mut rest) as usize, bool::take(&mut rest));
             (self.text, machine.mail) = (u32::take(&mut rest), Mail::take(&mut rest));
+            machine.calls = Wire::take(&mut rest);
         }
     }
 
@@ -148,11 +150,13 @@ impl<'p> Expander<'p> {
                 .cache
                 .number(&Vec::from_iter([self.text.into()].into_iter().chain(more.bytes().map(Word::from))), || 0),
         };
-        if machine.input.position != 0 || machine.input.ended || text != EMPTY || !machine.mail.is_empty() {
+        let has_read = machine.input.position != 0 || machine.input.ended;
+        if has_read || text != EMPTY || !machine.mail.is_empty() || !machine.calls.is_empty() {
             (machine.input.position as Word).put(out);
             machine.input.ended.put(out);
             text.put(out);
             machine.mail.put(out);
+            machine.calls.put(out);
         }
     }
 
@@ -266,10 +270,13 @@ fn standing_of(machine: &Machine, pid: Pid) -> u8 {
     let task = machine.task(pid);
     let could_starve = !matches!(task.state, State::Join | State::Courier)
         && machine.action(pid) != Action::Runtime(Routine::Remainder);
+    let file_of = |point: usize| machine.manifest().site(machine.executable.points[point].site).file;
+    let is_in_answer = machine.buffer.frames(pid).any(|(point, _)| Some(file_of(point)) == machine.executable.answer);
     let bit = |condition: bool, bit: u8| if condition { bit } else { 0 };
     bit(machine.is_trying(pid), standing::TRYING)
         | bit(could_starve, standing::COULD_STARVE)
-        | bit(task.monitors > 0, standing::IN_MONITOR)
+        | bit(task.monitors > 0 || is_in_answer, standing::IN_CALL)
+        | bit(servers::is_client(machine, pid), standing::CLIENT)
         | bit(machine.suspects(pid).next().is_some(), standing::MAY_SPIN)
         | bit(machine.action(pid) == Action::Runtime(Routine::Select), standing::SELECTS)
 }

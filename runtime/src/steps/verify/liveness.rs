@@ -7,7 +7,7 @@ use super::expand::{Expander, parts_of};
 use super::fairness::{Cycle, Part, is_fair};
 use super::graph::{Graph, Kind};
 use super::overtaking::Overtakings;
-use super::parts::standing;
+use super::parts::{PartId, standing};
 use super::search::Search;
 use super::spins::Turns;
 use super::store::{StateId, Store};
@@ -26,7 +26,7 @@ enum Plight {
     Waiting,
     /// In a loop that may be a spin, outside an entry protocol. Only its turns can tell.
     Looping,
-    InMonitor,
+    InCall,
 }
 
 struct Lasso {
@@ -41,6 +41,7 @@ struct Analysis<'a> {
     graph: &'a Graph,
     store: &'a Store,
     standings: Vec<u8>,
+    has_servers: bool,
 }
 
 pub fn decide(search: &mut Search) {
@@ -52,7 +53,8 @@ pub fn decide(search: &mut Search) {
         }
         return;
     };
-    let analysis = Analysis { graph: &graph, store: &search.store, standings: search.parts.standings() };
+    let has_servers = search.executable.manifest.has_servers();
+    let analysis = Analysis { graph: &graph, store: &search.store, standings: search.parts.standings(), has_servers };
     let (manifest, idle) = (search.executable.manifest, &mut vec![(); search.settings.workers.max(1)]);
     let (looping, plights): (Vec<_>, Vec<_>) =
         analysis.possible_plights().into_iter().partition(|&(_, plight)| plight == Plight::Looping);
@@ -125,7 +127,7 @@ impl Plight {
             Plight::Trying | Plight::Stalled => standing & standing::TRYING != 0,
             Plight::Waiting => could_starve,
             Plight::Looping => could_starve && standing & standing::MAY_SPIN != 0,
-            Plight::InMonitor => standing & standing::IN_MONITOR != 0,
+            Plight::InCall => standing & standing::IN_CALL != 0,
         }
     }
 
@@ -134,7 +136,7 @@ impl Plight {
         let goes_on = match self {
             Plight::Stalled => label.kind() != Kind::Entering,
             Plight::Waiting => label.pid() != pid || label.is_quiet(),
-            Plight::Trying | Plight::Looping | Plight::InMonitor => true,
+            Plight::Trying | Plight::Looping | Plight::InCall => true,
         };
         goes_on && (graph.replaced.is_empty() || !graph.replaces(edge, pid))
     }
@@ -145,9 +147,15 @@ impl Analysis<'_> {
         parts_of(self.store.state(state)).nth(pid as usize - 1).map_or(0, |part| self.standings[part as usize])
     }
 
+    /// Whether anyone is left for whom a wait is a fault.
+    fn has_clients(&self, state: StateId) -> bool {
+        let is_client = |part: PartId| self.standings[part as usize] & standing::CLIENT != 0;
+        !self.has_servers || parts_of(self.store.state(state)).any(is_client)
+    }
+
     /// Leaves out what no state could be part of: a process that always has a move, and no quiet one, is not waiting.
     fn possible_plights(&self) -> Vec<(Pid, Plight)> {
-        const PLIGHTS: [Plight; 4] = [Plight::Trying, Plight::Waiting, Plight::Looping, Plight::InMonitor];
+        const PLIGHTS: [Plight; 4] = [Plight::Trying, Plight::Waiting, Plight::Looping, Plight::InCall];
         let mut possible: Vec<[bool; 4]> = Vec::new();
         for state in 0..self.graph.len() as StateId {
             for (part, pid) in parts_of(self.store.state(state)).zip(1..) {
@@ -169,7 +177,7 @@ impl Analysis<'_> {
         match plight {
             Plight::Waiting => own.peek().is_none() || own.any(|edge| edge.1.is_quiet()),
             Plight::Looping => own.any(|edge| !edge.1.is_quiet()),
-            Plight::Trying | Plight::Stalled | Plight::InMonitor => true,
+            Plight::Trying | Plight::Stalled | Plight::InCall => true,
         }
     }
 
@@ -179,7 +187,7 @@ impl Analysis<'_> {
         let mut fair: Vec<Vec<StateId>> = Vec::new();
         each_component(
             self.graph,
-            |state| plight.admits(self.standing(state, pid)),
+            |state| plight.admits(self.standing(state, pid)) && self.has_clients(state),
             follows,
             |component| {
                 if is_fair(self.graph, component, follows) {
@@ -228,7 +236,7 @@ impl Analysis<'_> {
         let always = |bit: u8| cycle.edges.iter().all(|&(state, _)| self.standing(state, *victim) & bit != 0);
         let moves =
             |&(state, edge): &(StateId, usize)| self.graph.labels[self.graph.span(state).start + edge].pid() == *victim;
-        cycle.edges.iter().any(moves) && !always(standing::TRYING) && !always(standing::IN_MONITOR)
+        cycle.edges.iter().any(moves) && !always(standing::TRYING) && !always(standing::IN_CALL)
     }
 
     /// The first state of a component that nothing leaves, and in which all who move only spin, unless it comes after
@@ -243,6 +251,7 @@ impl Analysis<'_> {
         let may_only_spin = |state: StateId| {
             let may_spin = |pid: Pid| self.standing(state, pid) & standing::MAY_SPIN != 0;
             !graph.span(state).is_empty()
+                && self.has_clients(state)
                 && graph.edges(state).all(|(_, label)| label.is_quiet() || may_spin(label.pid()))
         };
         let mut closed: Vec<(StateId, bool)> = Vec::new();

@@ -16,6 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::schedule::Schedule;
 use super::{Executable, workers};
+use crate::failure::Status;
 use crate::input::Input;
 use crate::tally::Key;
 
@@ -27,9 +28,12 @@ pub enum Property {
     MutualExclusion,
     Progress,
     StarvationFreedom,
+    /// Decided only if `--in-order` asks for it.
+    Order,
 }
 
 impl Property {
+    /// Those that need no flag.
     pub const ALL: [Property; 6] = [
         Self::Assertions,
         Self::ErrorFreedom,
@@ -40,8 +44,27 @@ impl Property {
     ];
 
     pub fn name(self) -> &'static str {
-        ["assertions", "error-freedom", "deadlock-freedom", "mutual-exclusion", "progress", "starvation-freedom"]
-            [self as usize]
+        match self {
+            Property::Assertions => "assertions",
+            Property::ErrorFreedom => "error-freedom",
+            Property::DeadlockFreedom => "deadlock-freedom",
+            Property::MutualExclusion => "mutual-exclusion",
+            Property::Progress => "progress",
+            Property::StarvationFreedom => "starvation-freedom",
+            Property::Order => "order",
+        }
+    }
+
+    /// The property that a run violates by ending so.
+    pub fn violated_by(ending: Status) -> Option<Property> {
+        match ending {
+            Status::Assertion => Some(Property::Assertions),
+            Status::Error => Some(Property::ErrorFreedom),
+            Status::Deadlock => Some(Property::DeadlockFreedom),
+            Status::MutualExclusion => Some(Property::MutualExclusion),
+            Status::Order => Some(Property::Order),
+            Status::Finished | Status::Cut => None,
+        }
     }
 
     pub fn is_about_sections(self) -> bool {
@@ -116,6 +139,8 @@ pub struct Findings {
     pub outcomes_omitted: u64,
     /// What keeps growing, if the search was stopped.
     pub growing: Vec<String>,
+    /// For each statement, whether some execution has reached it.
+    pub reached: Vec<bool>,
 }
 
 /// `progress` is told how many states have been found.

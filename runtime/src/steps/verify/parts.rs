@@ -18,11 +18,14 @@ pub mod standing {
     pub const TRYING: u8 = 1;
     /// Alive, and neither resting nor at a `coend` or a `join`.
     pub const COULD_STARVE: u8 = 2;
-    pub const IN_MONITOR: u8 = 4;
+    /// In a call of a monitor, or of a graded answer.
+    pub const IN_CALL: u8 = 4;
     /// In a loop that may be a spin.
     pub const MAY_SPIN: u8 = 8;
     /// At a `select`, whose choice, unlike a `random`, may always fall the same way.
     pub const SELECTS: u8 = 16;
+    /// Neither a server, nor at a `coend` or a `join`.
+    pub const CLIENT: u8 = 32;
 }
 
 /// Shared by the workers, and only ever added to.

@@ -109,6 +109,8 @@ impl<'s> Search<'s> {
         self.findings.states = self.store.len() as u64;
         self.findings.depth = self.ancestors(self.store.len() as StateId - 1).count() as u64 - 1;
         self.findings.merged = self.expanders.iter().any(|expander| expander.merged);
+        let is_reached = |statement: usize| self.expanders.iter().any(|it| it.machine.reached[statement] != 0);
+        self.findings.reached = (0..self.executable.statements).map(is_reached).collect();
     }
 
     fn reached(&self) -> Option<Limit> {
@@ -142,11 +144,7 @@ impl<'s> Search<'s> {
                         self.store.insert(hash, &job.bytes[start..][..length as usize], state)
                     }
                     Target::Failed(status) => {
-                        let property = match status {
-                            Status::Assertion => Property::Assertions,
-                            Status::MutualExclusion => Property::MutualExclusion,
-                            _ => Property::ErrorFreedom,
-                        };
+                        let property = Property::violated_by(status).expect("a fault violates something");
                         self.witnesses.entry(property).or_insert((state, Some(number)));
                         NOWHERE
                     }

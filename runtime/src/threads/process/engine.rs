@@ -40,8 +40,9 @@ impl Engine for Process {
             self.check_transfer();
         }
         let blocked = self.locking(|run, kernel| {
+            let blocked = kernel.task(pid).state != State::Ready;
             detect_end(run, kernel);
-            kernel.task(pid).state != State::Ready
+            blocked
         });
         self.unlock(false);
 
@@ -228,8 +229,8 @@ impl Engine for Process {
         self.context.looking = self.watches.are_open().into();
     }
 
-    fn wrote(&mut self, address: Address, difference: Word) {
-        self.watches.wrote(address, difference);
+    fn wrote(&mut self, address: Address, difference: Word, in_monitor: bool) {
+        self.watches.wrote(address, difference, in_monitor);
     }
 
     fn advance(&mut self) {

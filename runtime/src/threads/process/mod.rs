@@ -16,8 +16,7 @@ use crate::failure::{Failure, Fault, FaultKind};
 use crate::memory::{Copies, Memory};
 use crate::random::Random;
 use crate::routines::{Context, Engine};
-use crate::rules::family;
-use crate::rules::{Pid, State, World};
+use crate::rules::{Pid, State, World, family, servers};
 
 /// The turns and calls between two looks at the run's limits.
 const FUEL: Word = 4096;
@@ -208,6 +207,9 @@ impl Launch {
 /// Ends the run if nobody can move.
 fn detect_end(run: &Run, kernel: &mut Kernel) {
     if run.running.load(Relaxed) == 0 && !run.over.load(Relaxed) {
+        if servers::are_alone(kernel) {
+            return kernel.dismiss_servers();
+        }
         let ending = if kernel.living() == 0 { Ending::Finished } else { Ending::Failed(Failure::of_deadlock(kernel)) };
         run.end(kernel, ending);
     }
@@ -246,6 +248,18 @@ impl Process {
         unreachable!("an abandoned process is never resumed")
     }
 
+    /// Ends a server as if it had returned.
+    fn retire(&mut self) -> ! {
+        let (pid, frames) = (self.pid, self.stack.addresses());
+        self.locking(|_, kernel| {
+            kernel.dismissed.retain(|&other| other != pid);
+            servers::withdraw(kernel, pid);
+            servers::abandon_frames(kernel, frames);
+        });
+        self.returned = true;
+        self.abandon()
+    }
+
     fn stop_if_over(&mut self) {
         if self.run.over.load(Relaxed) {
             self.abandon();
@@ -268,7 +282,11 @@ impl Process {
                 None => self.suspend(),
             }
             let pid = self.pid;
-            if self.locking(|_, kernel| kernel.task(pid).state == State::Ready) {
+            let (state, is_dismissed) =
+                self.locking(|_, kernel| (kernel.task(pid).state, kernel.dismissed.contains(&pid)));
+            if is_dismissed {
+                self.retire();
+            } else if state == State::Ready {
                 return;
             }
         }

@@ -5,6 +5,7 @@ use crate::Word;
 use crate::failure::Failure;
 use crate::manifest::SiteId;
 use crate::memory::Address;
+use crate::rules::servers;
 use crate::rules::turn::Turn;
 use crate::threads::Ending;
 use crate::threads::kernel::Effects;
@@ -16,13 +17,15 @@ pub struct Watches {
     /// One for each loop that is being watched, outermost first.
     open: Vec<Watch>,
     last_ticket: Word,
+    /// The variables of monitors that have been written since the last rule.
+    in_monitors: Vec<Address>,
 }
 
 pub struct Watch {
     /// What the loop's countdown holds.
     ticket: Word,
     turn: Turn,
-    /// Whether this turn has changed a shared variable, if only for a while.
+    /// Whether another process could have seen this turn change a variable, if only for a while.
     has_written: bool,
     /// The turn before, if that changed nothing either.
     previous: Option<Idle>,
@@ -44,14 +47,19 @@ impl Watches {
         self.open.last().is_none_or(|watch| watch.has_written)
     }
 
-    pub fn wrote(&mut self, address: Address, difference: Word) {
+    pub fn wrote(&mut self, address: Address, difference: Word, in_monitor: bool) {
         if difference != 0 {
-            self.open.iter_mut().for_each(|watch| watch.has_written = true);
+            self.open.iter_mut().for_each(|watch| watch.has_written |= !in_monitor);
+            self.in_monitors.extend(in_monitor.then_some(address));
             self.add(address, difference);
         }
     }
 
     pub fn note(&mut self, effects: &Effects) {
+        // The rule may have let another process into the monitor.
+        for address in self.in_monitors.drain(..) {
+            self.open.iter_mut().for_each(|watch| watch.has_written |= watch.turn.has_moved(address));
+        }
         if effects.acted {
             self.spoil();
         } else if let Some((semaphore, units)) = effects.counted {
@@ -92,6 +100,7 @@ impl Process {
     /// At the end of a turn, which was watched if `ticket` is negative. Gives a ticket to watch the next with.
     pub(super) fn judge_turn(&mut self, site: SiteId, ticket: Word) -> Option<Word> {
         let shown = std::mem::take(&mut self.watches.shown);
+        self.watches.note(&Effects::default());
         if ticket >= 0 {
             return Some(self.watches.start(shown, None));
         }
@@ -104,15 +113,20 @@ impl Process {
                 // What it did before may have changed what the others look at.
                 None => kernel.census.new_epoch(),
                 Some(previous) if previous.ended_in < kernel.census.epoch() => {}
+                Some(_) if !kernel.is_stuck_after(pid, site, flickers) => {}
+                Some(_) if servers::are_alone(kernel) => return None,
                 Some(_) => {
-                    if kernel.is_stuck_after(pid, site, flickers) {
-                        let failure = Failure::of_deadlock(kernel);
-                        run.end(kernel, Ending::Failed(failure));
-                    }
+                    kernel.mark_spinners();
+                    let failure = Failure::of_deadlock(kernel);
+                    run.end(kernel, Ending::Failed(failure));
                 }
             }
-            kernel.census.epoch()
+            Some(kernel.census.epoch())
         });
+        let Some(ended_in) = ended_in else {
+            drop(shown);
+            self.retire()
+        };
         let ticket = self.watches.start(shown, Some(Idle { ended_in, flickered: flickers }));
         self.give_way();
         Some(ticket)

@@ -1,5 +1,7 @@
 //! The typed program: every name resolved, every conversion explicit, and one form for each construct.
 
+mod walk;
+
 use std::collections::BTreeSet;
 
 pub use cobegin_grammar::ast::Operator;
@@ -9,6 +11,7 @@ use cobegin_runtime::input::Request;
 use cobegin_runtime::manifest::Piece;
 use cobegin_runtime::routines::RealFunction;
 use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::{TypeId, Types};
 
 pub type VariableId = usize;
@@ -37,6 +40,8 @@ pub struct Program {
     pub undefined: Vec<Undefined>,
     /// Whether it has a `fork` of either kind.
     pub forks: bool,
+    /// Under `grade`, the file of the answer.
+    pub answer: Option<u32>,
 }
 
 pub struct Variable {
@@ -98,6 +103,10 @@ pub struct Routine {
     pub forks_at_label: bool,
     /// The groups that it must join before it returns.
     pub forks: BTreeSet<Group>,
+    pub is_server: bool,
+    pub never_ends: bool,
+    /// Whether its calls must be served in the order of their arrival.
+    pub in_order: bool,
 }
 
 pub struct Monitor {
@@ -192,6 +201,13 @@ pub enum StatementKind {
     Section {
         number: Word,
         capacity: Word,
+    },
+    /// One that processes may be in together.
+    SharedSection {
+        number: Word,
+        way: Way,
+        group: Expr,
+        capacity: Expr,
     },
     Remainder,
     Print {
@@ -323,6 +339,16 @@ pub enum Argument {
 }
 
 impl Statement {
+    /// Whether it waits in a monitor.
+    pub(crate) fn is_wait(&self) -> bool {
+        matches!(self.kind, StatementKind::Wait { .. } | StatementKind::AwaitSignal(_))
+    }
+
+    pub(crate) fn is_marker(&self) -> bool {
+        use StatementKind::{Remainder, Section, SharedSection};
+        matches!(self.kind, Section { .. } | SharedSection { .. } | Remainder)
+    }
+
     /// The blocks directly inside it.
     pub fn blocks(&self) -> Vec<&Block> {
         use StatementKind::{Atomic, For, If, Repeat, Select, While};

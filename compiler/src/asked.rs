@@ -1,0 +1,81 @@
+//! What the command line adds to a program, beyond the [settings](crate::check::Settings) of the checker.
+
+use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::names::fold;
+use cobegin_runtime::waits::list;
+
+use crate::clients::Client;
+use crate::hir::{self, Expr, ExprKind, RoutineId, RoutineKind, Statement, StatementKind};
+
+#[derive(Clone, Default)]
+pub struct Asked {
+    /// Picks one program, from 1, of each file that holds several.
+    pub block: Option<usize>,
+    pub servers: Vec<String>,
+    /// Procedures of monitors, as `M.p` or `p`.
+    pub in_order: Vec<String>,
+    pub clients: Vec<Client>,
+    /// Under `grade`, the file of the answer.
+    pub answer: Option<u32>,
+}
+
+impl Asked {
+    /// Marks the routines that it names, and gives an error for each name that fits none.
+    pub fn apply(&self, program: &mut hir::Program) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        program.answer = self.answer;
+        for name in &self.servers {
+            let found = started_as(program, name);
+            found.iter().for_each(|&routine| program.routines[routine].is_server = true);
+            if found.is_empty() {
+                let declared = program.processes.iter().map(|process| program.routines[process.routine].name.clone());
+                errors.push(refusal(format!("`--server {name}` names no process"), declared.collect()));
+            }
+        }
+        for name in &self.in_order {
+            let is_named = |(_, full): &&(RoutineId, String)| {
+                fold(full) == fold(name) || full.split_once('.').is_some_and(|(_, own)| fold(own) == fold(name))
+            };
+            let all = monitor_procedures(program);
+            let found = Vec::from_iter(all.iter().filter(is_named));
+            found.iter().for_each(|(routine, _)| program.routines[*routine].in_order = true);
+            if found.is_empty() {
+                let message = format!("`--in-order {name}` names no procedure of a monitor");
+                errors.push(refusal(message, all.into_iter().map(|(_, full)| full).collect()));
+            }
+        }
+        errors
+    }
+}
+
+fn refusal(message: String, possible: Vec<String>) -> Diagnostic {
+    let error = Diagnostic::error("unknown-name", Span::default(), message);
+    let possible = Vec::from_iter(possible.iter().map(|name| format!("`{name}`")));
+    if possible.is_empty() { error } else { error.hint(format!("the program has {}", list(&possible))) }
+}
+
+/// The process of that name, or the branches that end in a call of that procedure.
+fn started_as(program: &hir::Program, name: &str) -> Vec<RoutineId> {
+    let is_named = |routine: &hir::Routine| fold(&routine.name) == fold(name);
+    let is_it = |routine: &hir::Routine| match (routine.kind, routine.body.last()) {
+        (RoutineKind::Process, _) => is_named(routine),
+        (
+            RoutineKind::Branch,
+            Some(Statement {
+                kind: StatementKind::Evaluate(Expr { kind: ExprKind::Call { routine, .. }, .. }), ..
+            }),
+        ) => is_named(&program.routines[*routine]),
+        (RoutineKind::Branch | RoutineKind::Procedure, _) => false,
+    };
+    (1..program.routines.len()).filter(|&id| is_it(&program.routines[id])).collect()
+}
+
+/// Each with its name, as in `M.p`.
+pub fn monitor_procedures(program: &hir::Program) -> Vec<(RoutineId, String)> {
+    let named = |(id, routine): (RoutineId, &hir::Routine)| {
+        let monitor = &program.monitors[routine.monitor?];
+        let is_written = id != monitor.initialise && Some(id) != monitor.invariants;
+        is_written.then(|| (id, format!("{}.{}", monitor.name, routine.name)))
+    };
+    program.routines.iter().enumerate().filter_map(named).collect()
+}
