@@ -4,10 +4,10 @@
 // kind, and rotating turns alone do not help: the bridge need never empty.
 //
 // $ cobegin verify bridge.pas
-//     in all ... states: assertions and invariants ... no deadlock, no starvation
+//     in all ... states: ... no deadlock, mutual exclusion, progress, no starvation
 // $ cobegin verify bridge.pas -D polite=false    # exit 1
 //     A process can starve
-//     in all ... states: assertions and invariants
+//     in all ... states: ... mutual exclusion
 const polite = true;
       north = 0; south = 1; on_foot = 2;
 
@@ -43,7 +43,7 @@ process Traveller[id : 0..3];
 begin
   while true do begin
     Bridge.arrive(id mod 3);
-    Cross(id);
+    group_section(id mod 3);
     Bridge.depart(id mod 3);
   end
 end

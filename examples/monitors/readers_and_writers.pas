@@ -2,10 +2,11 @@
 //
 // $ cobegin verify readers_and_writers.pas -D prefer=1    # exit 1
 //     Writer[...] may wait for ever
-//     in all ... states: assertions and invariants
+//     in all ... states: ... mutual exclusion
 // $ cobegin verify readers_and_writers.pas -D prefer=2    # exit 1
 //     Reader[...] may wait for ever
 // $ cobegin verify readers_and_writers.pas -D prefer=0
+//     mutual exclusion holds
 //     in all ... states: ... no starvation
 const nobody = 0; the_readers = 1; the_writers = 2;
 
@@ -44,10 +45,10 @@ end
 
 process Reader[id : 1..2];
 begin
-  while true do begin Archive.start_reading(); Archive.stop_reading() end
+  while true do begin Archive.start_reading(); reading_section; Archive.stop_reading() end
 end
 
 process Writer[id : 1..2];
 begin
-  while true do begin Archive.start_writing(); Archive.stop_writing() end
+  while true do begin Archive.start_writing(); writing_section; Archive.stop_writing() end
 end

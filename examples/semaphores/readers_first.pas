@@ -4,9 +4,8 @@
 // $ cobegin verify readers_first.pas    # exit 1
 //     A process can starve
 //     Writer may wait for ever
-//     in all ... states: assertions and invariants
+//     in all ... states: ... mutual exclusion
 var readers : integer;
-    writing : boolean;
     counter, room : semaphore := 1;
 
 process Reader[id : 1..2];
@@ -16,7 +15,7 @@ begin
     readers := readers + 1;
     if readers = 1 then sem_wait(room);
     sem_signal(counter);
-    assert(not writing);
+    reading_section;
     sem_wait(counter);
     readers := readers - 1;
     if readers = 0 then sem_signal(room);
@@ -28,8 +27,7 @@ process Writer;
 begin
   while true do begin
     sem_wait(room);
-    writing := true;
-    writing := false;
+    writing_section;
     sem_signal(room);
   end
 end

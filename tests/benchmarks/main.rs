@@ -8,13 +8,14 @@ use measure::{Bench, Usage};
 
 type Group = (&'static str, fn(&Bench));
 
-const GROUPS: [Group; 6] = [
+const GROUPS: [Group; 7] = [
     ("unshared", unshared),
     ("threads", threads),
     ("race", race),
     ("shapes", shapes),
     ("verify", verify),
     ("large", large),
+    ("grade", grade),
 ];
 
 fn main() {
@@ -175,4 +176,19 @@ fn large(bench: &Bench) {
     row("large model, millions of states, against pan", [ours / 1e6, theirs / 1e6], " ", None);
     row("large model, time", seconds(&usages), "s", Some(1.0));
     row("large model, peak bytes for each state", [usages[0].bytes / ours, usages[1].bytes / theirs], "B", Some(1.0));
+}
+
+/// The peer is what a teacher would do without `grade`: verify the answers one after another.
+fn grade(bench: &Bench) {
+    bench.run("mkdir class && for n in $(seq 200); do cp $HERE/grading/answer.pas class/$n.pas; done");
+    let one_by_one = "for answer in class/*; do cobegin verify $HERE/grading/exercise.pas $answer --strict; done";
+    let usages = bench.side_by_side(["cobegin grade $HERE/grading/exercise.pas class", one_by_one], 3);
+    row("200 answers, against verifying one by one", seconds(&usages), "s", None);
+    println!(
+        "{:<52} {:>8.3} s {:>18}  < 10 {}",
+        "200 answers",
+        usages[0].seconds,
+        "",
+        verdict(usages[0].seconds < 10.0)
+    );
 }

@@ -104,6 +104,9 @@ fn compare_engines(run: &dyn Fn(&str) -> launch::Ran) {
         return assert!(verified.stderr.contains("nothing to run"), "{verified:#?}");
     }
     let verified = verified.json();
+    if verified["clients"][0].is_string() {
+        return;
+    }
     for example in verified["counterexamples"].as_object().unwrap().values() {
         assert_eq!(
             run(&format!("replay --schedule {}", example["schedule"].as_str().unwrap())).json()["steps"],

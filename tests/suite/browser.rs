@@ -137,7 +137,10 @@ fn pages_play_their_traces() {
     }
     let (folder, mut browser) = (folder_with(PROGRAM), Browser::start());
     browser.open(folder.path(), "verify", 1280);
-    assert!(browser.text("#title").contains("deadlock") && browser.text("#source").contains("</code><b id=injected>"));
+    assert!(browser.text("#verdict").contains("deadlock"));
+    assert!(browser.text("#source").contains("</code><b id=injected>"));
+    assert!(browser.text("#ending").contains("waits on condition M.c"), "the page opens at the failure");
+    browser.press("Home");
     browser.press("ArrowRight");
     assert!(browser.text("#action").starts_with("Step 1 of"));
     browser.press("End");

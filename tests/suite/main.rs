@@ -7,6 +7,7 @@ mod differential;
 mod documents;
 mod editor;
 mod front_end;
+mod grading;
 #[path = "../harness/launch.rs"]
 mod launch;
 mod limits;

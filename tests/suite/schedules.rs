@@ -8,6 +8,8 @@ use crate::launch::{cobegin, files_in};
 use crate::{folder_with, lowered, seeds};
 
 const RACY: &str = "const n = 3; var x : integer; process P[i : 1..n]; begin for k := 1 to 9 do x := (2 * x + i + random(0, 1)) mod 1000 end";
+const SERVED: &str = "monitor M; var c : condition; procedure p(k : integer); begin if k = 1 then c.wait() end end
+process S; begin M.p(1) end process C; begin M.p(2) end";
 
 #[test]
 fn tokens_survive_being_written_and_refuse_damage() {
@@ -44,10 +46,20 @@ fn tokens_of_version_1_replay() {
 }
 
 #[test]
+fn tokens_of_version_2_replay_with_the_names_that_they_remember() {
+    let folder = folder_with(SERVED);
+    for line in include_str!("tokens_2.txt").lines() {
+        let (token, status) = line.split_once(' ').unwrap();
+        let report = cobegin(folder.path(), &["replay", "a.pas", "--json", "--schedule", token], "").json();
+        assert_eq!(report["status"], status, "{token}");
+    }
+}
+
+#[test]
 fn a_token_for_something_else_is_refused() {
     let (folder, other) = (folder_with(RACY), folder_with(RACY.replace("1000", "999")));
     let token = include_str!("tokens_1.txt").split(' ').next().unwrap();
-    let later = format!("2{}", &token[1..]);
+    let later = format!("3{}", &token[1..]);
     let cases = [
         (&other, vec![token], "another program"),
         (&folder, vec![token, "-D", "n=4"], "other -D values"),

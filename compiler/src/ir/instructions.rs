@@ -125,7 +125,7 @@ pub struct Turn {
     pub polling: bool,
     /// The loop could turn for ever without a step, so the step engine must get control back.
     pub idles: bool,
-    /// The loop depends on other processes.
+    /// The loop depends on other processes, or would keep them from a shared thread for ever.
     pub listening: bool,
     /// The loop takes steps, and so may be part of an entry or exit protocol.
     pub steps: bool,

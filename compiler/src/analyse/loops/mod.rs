@@ -87,7 +87,7 @@ pub fn classify(program: &mut Program) {
                 lap: traits.any(Traits::SECTION),
                 polling,
                 idles: (endless || keeps_registers && !traits.any(Traits::STORES)) && !indivisible,
-                listening: traits.any(Traits::SHARED | Traits::POLLS | Traits::ACTS) && !indivisible,
+                listening: (endless || traits.any(Traits::SHARED | Traits::POLLS | Traits::ACTS)) && !indivisible,
                 steps: traits.any(Traits::VISIBLE) && !indivisible,
                 spin: polling && !endless && !traits.any(Traits::POLLS | Traits::UNBRACKETED),
                 ..found.turn
