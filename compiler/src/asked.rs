@@ -1,7 +1,8 @@
 //! What the command line adds to a program, beyond the [settings](crate::check::Settings) of the checker.
 
-use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
 use cobegin_grammar::names::fold;
+use cobegin_runtime::types::Type;
 use cobegin_runtime::waits::list;
 
 use crate::clients::Client;
@@ -20,6 +21,17 @@ pub struct Asked {
 }
 
 impl Asked {
+    /// A misspelt call in a client would leave the monitor untried, and what follows a server can run after all.
+    pub fn adjust(&self, diagnostics: &mut Vec<Diagnostic>, last_file: u32) {
+        diagnostics.retain(|diagnostic| diagnostic.code != "never-runs" || self.servers.is_empty());
+        for diagnostic in diagnostics.iter_mut().filter(|it| it.code == "near-miss" && it.span.file == last_file) {
+            if !self.clients.is_empty() {
+                diagnostic.severity = Severity::Error;
+                diagnostic.message.truncate(diagnostic.message.find(", so").unwrap_or(usize::MAX));
+            }
+        }
+    }
+
     /// Marks the routines that it names, and gives an error for each name that fits none.
     pub fn apply(&self, program: &mut hir::Program) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
@@ -70,12 +82,22 @@ fn started_as(program: &hir::Program, name: &str) -> Vec<RoutineId> {
     (1..program.routines.len()).filter(|&id| is_it(&program.routines[id])).collect()
 }
 
-/// Each with its name, as in `M.p`.
+/// Each with its name, as in `M.p`. That of a class comes under each instance, and then under the class.
 pub fn monitor_procedures(program: &hir::Program) -> Vec<(RoutineId, String)> {
-    let named = |(id, routine): (RoutineId, &hir::Routine)| {
-        let monitor = &program.monitors[routine.monitor?];
-        let is_written = id != monitor.initialise && Some(id) != monitor.invariants;
-        is_written.then(|| (id, format!("{}.{}", monitor.name, routine.name)))
-    };
-    program.routines.iter().enumerate().filter_map(named).collect()
+    let mut found = Vec::new();
+    for (id, routine) in program.routines.iter().enumerate() {
+        let Some(number) = routine.monitor else { continue };
+        let monitor = &program.monitors[number];
+        if id == monitor.initialise || Some(id) == monitor.invariants {
+            continue;
+        }
+        let is_instance = |variable: &&hir::Variable| {
+            let is_of_it =
+                matches!(program.types[variable.ty], Type::Monitor { number: own, .. } if own as usize == number);
+            is_of_it && variable.home == hir::Home::Global && variable.name != monitor.name
+        };
+        let owners = program.variables.iter().filter(is_instance).map(|it| &it.name).chain([&monitor.name]);
+        found.extend(owners.map(|owner| (id, format!("{owner}.{}", routine.name))));
+    }
+    found
 }

@@ -28,6 +28,8 @@ pub struct Caveats {
     /// The undefined functions whose results decide something, each with their bounds unless they count.
     pub made_up: BTreeMap<String, Option<(Word, Word)>>,
     pub has_assertions: bool,
+    /// The procedures that the clients written by `verify` call without knowing their use.
+    pub unpaired: Vec<String>,
     /// Those of the monitors that signal.
     pub disciplines: Vec<Discipline>,
     /// A procedure that waits, and so could be given to `--in-order`.

@@ -35,10 +35,12 @@ pub fn first_breach(exercise: &Front, both: &Front) -> Option<Breach> {
     inspection
         .own_process()
         .or_else(|| inspection.redeclared())
+        .or_else(|| inspection.redefined())
         .or_else(|| inspection.captured())
         .or_else(|| inspection.touched())
         .or_else(|| inspection.own_section_or_input())
         .or_else(|| inspection.set_through_a_parameter())
+        .or_else(|| inspection.decoy())
 }
 
 fn breach(span: Span, deed: impl Into<String>) -> Option<Breach> {
@@ -95,6 +97,31 @@ impl Inspection<'_> {
             }
         }
         None
+    }
+
+    /// What `-D` names is the exercise's. It would also override a constant at any depth of the answer.
+    fn redefined(&self) -> Option<Breach> {
+        let mut names = Vec::from_iter(self.items().iter().flat_map(Item::names).cloned());
+        for item in self.items() {
+            Node::Item(item).walk(&mut |node| {
+                if let Node::Item(Item::Const { name, .. }) = node {
+                    names.push(name.clone());
+                }
+            });
+        }
+        let is_given = |name: &&Name| self.both.settings.defines.iter().any(|(it, _)| fold(it) == fold(&name.text));
+        let name = names.iter().find(is_given)?;
+        breach(name.span, format!("redeclares the exercise's `{}`", name.text))
+    }
+
+    /// The order of calls that the exercise does not make itself proves nothing.
+    fn decoy(&self) -> Option<Breach> {
+        let is_called = |id: RoutineId| {
+            let mut values = self.routines(false).flat_map(|(_, routine)| routine.expressions());
+            values.any(|value| matches!(value.kind, ExprKind::Call { routine, .. } if routine == id))
+        };
+        let (_, routine) = self.routines(true).find(|(id, routine)| routine.in_order && !is_called(*id))?;
+        breach(routine.span, format!("keeps the exercise's calls away from `{}`, whose order is checked", routine.name))
     }
 
     /// Whether the exercise calls a routine that has the name of a built-in one, and cannot mean that.
@@ -194,7 +221,8 @@ impl Inspection<'_> {
         None
     }
 
-    /// A `var` parameter is for a result. So it may not be handed a variable that the exercise gives a value itself.
+    /// A `var` parameter is for a result. So it may not be handed a variable that the exercise gives a value itself,
+    /// other than the one with which a local variable starts.
     fn set_through_a_parameter(&self) -> Option<Breach> {
         let mut given = BTreeSet::<VariableId>::new();
         let mut lent = BTreeMap::<VariableId, VariableId>::new();
@@ -204,6 +232,8 @@ impl Inspection<'_> {
             );
             for statement in routine.statements() {
                 match &statement.kind {
+                    StatementKind::Initialise(place, _)
+                        if matches!(self.program.variables[place.variable].home, Home::Local(_)) => {}
                     StatementKind::Assign(place, _)
                     | StatementKind::Initialise(place, _)
                     | StatementKind::Update(place, ..) => _ = given.insert(place.variable),
@@ -215,9 +245,11 @@ impl Inspection<'_> {
                 let ExprKind::Call { routine, arguments, .. } = &value.kind else { continue };
                 let callee = &self.program.routines[*routine];
                 for (argument, &parameter) in arguments.iter().zip(&callee.parameters) {
-                    let is_set = callee.span.file == self.answer && self.program.variables[parameter].assigned;
-                    if let (Argument::Reference(place), true) = (argument, is_set) {
-                        lent.insert(place.variable, parameter);
+                    let Argument::Reference(place) = argument else { continue };
+                    match (self.program.variables[parameter].assigned, callee.span.file == self.answer) {
+                        (true, true) => _ = lent.insert(place.variable, parameter),
+                        (true, false) => _ = given.insert(place.variable),
+                        (false, _) => {}
                     }
                 }
             }

@@ -123,6 +123,7 @@ impl Front {
             // What a syntax error swallowed may be just what a warning would miss.
             checked.diagnostics.retain(Diagnostic::is_error);
         }
+        asked.adjust(&mut checked.diagnostics, sources.files.len() as u32 - 1);
         checked.diagnostics.append(&mut diagnostics);
         if !checked.diagnostics.iter().any(Diagnostic::is_error) {
             checked.diagnostics.extend(asked.apply(&mut checked.program));

@@ -190,7 +190,7 @@ fn crowding(world: &impl World, section: Word, capacity: Word) -> String {
     };
     match (&others[..], capacity) {
         ([], 1) => format!("{} at once", clause(&alike)),
-        ([], _) => format!("{}, which admits {capacity}, at once", clause(&alike)),
+        ([], _) => format!("{} at once, where only {capacity} may be", clause(&alike)),
         (others, _) => format!("{} while {}", clause(&alike), clause(others)),
     }
 }

@@ -85,6 +85,36 @@ fn cheats_are_not_allowed() {
 }
 
 #[test]
+fn flags_and_parameters_are_no_way_round() {
+    let verdict = |exercise: &str, answer: &str, flags: &[&str]| {
+        let folder = class(&[("a.pas", answer.into())]);
+        std::fs::write(folder.path().join("exercise.pas"), exercise).unwrap();
+        verdicts(&grade(folder.path(), &[flags, &["--json"]].concat())).remove(0)
+    };
+    let unsized_exercise = EXERCISE.replace("const places = 2;", "");
+    let own_size = format!("var places : integer := 9; {}", pool("null"));
+    assert_eq!(verdict(&unsized_exercise, &own_size, &["-D", "places=2"]), "not-allowed");
+
+    let decoy = "monitor M; procedure take(); begin end end procedure take(); begin end";
+    assert_eq!(verdict("begin take() end", decoy, &["--in-order", "M.take"]), "not-allowed");
+    let instance = "class monitor T; procedure take(); begin end end var M : T;";
+    assert_eq!(verdict("begin M.take() end", instance, &["--in-order", "M.take"]), "passes");
+
+    let sets = "procedure take(var v : integer); begin v := 1 end";
+    let counts = "var n : integer; procedure up(var v : integer); begin v := v + 1 end begin up(n); take(n) end";
+    assert_eq!(verdict(counts, sets, &[]), "not-allowed");
+    assert_eq!(verdict("process P; var x : integer := 0; begin take(x); assert(x = 1) end", sets, &[]), "passes");
+}
+
+#[test]
+fn a_mistake_of_the_exercise_is_not_charged_to_the_answers() {
+    let folder = class(&[("a.pas", right())]);
+    assert_eq!(grade(folder.path(), &["--server", "Nobody"]).status, Some(2));
+    std::fs::write(folder.path().join("exercise.pas"), EXERCISE.replace("1..4", "1..clients")).unwrap();
+    assert_eq!(grade(folder.path(), &[]).status, Some(2));
+}
+
+#[test]
 fn an_answer_cannot_choose_its_discipline() {
     let folder = class(&[("a.pas", right().replace("Pool;", "Pool : SU;"))]);
     assert_eq!(verdicts(&grade(folder.path(), &["--json", "--signal", "sc"])), ["fails"]);

@@ -189,7 +189,7 @@ impl<'a> Checker<'a> {
                 let is_operation = matches!(builtins::named(&name.text), Some((Builtin::Operation(_), _)));
                 let what = match (is_operation, self.here.monitor) {
                     (true, Some(_)) => "condition",
-                    (true, None) => "semaphore",
+                    (true, None) => "semaphore or monitor",
                     (false, _) => "monitor",
                 };
                 let error =

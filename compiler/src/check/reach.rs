@@ -115,7 +115,8 @@ impl<'p> Reach<'p> {
             | StatementKind::WaitTransfer(_)
             | StatementKind::Select(_) => return false,
         };
-        if self.never_ends(started).is_some() && !endless_groups.contains(&group) {
+        let is_endless = self.never_ends(started).is_some() && !self.program.routines[started].is_server;
+        if is_endless && !endless_groups.contains(&group) {
             endless_groups.push(group);
         }
         false

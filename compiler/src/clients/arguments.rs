@@ -6,7 +6,7 @@ use cobegin_runtime::Word;
 use cobegin_runtime::types::{Type, TypeId};
 
 use super::names;
-use crate::hir::{self, Argument, Expr, ExprKind, Operator, RoutineId, Selector, VariableId};
+use crate::hir::{self, Argument, Expr, ExprKind, Operator, RoutineId, Selector, StatementKind, VariableId};
 
 /// Of a larger range, only the first few are tried.
 const MOST_VALUES: Word = 6;
@@ -18,6 +18,7 @@ const CALLS: usize = 4;
 pub struct Values {
     /// As they are written. None if only a variable can be passed.
     pub all: Vec<String>,
+    pub is_reference: bool,
     /// Whether the procedure indexes an array with it.
     pub is_index: bool,
     /// Whether it says who is calling, so that no two processes share a value.
@@ -32,6 +33,8 @@ struct Uses {
     indexes: Option<TypeId>,
     equals: BTreeSet<Word>,
     is_computed_with: bool,
+    /// Whether it picks a counter, as a kind does that several processes may share.
+    is_counted: bool,
 }
 
 pub fn values(program: &hir::Program, routine: RoutineId, parameter: VariableId) -> Values {
@@ -56,9 +59,10 @@ pub fn values(program: &hir::Program, routine: RoutineId, parameter: VariableId)
     };
 
     let is_index = uses.indexes.is_some();
-    let is_identity = names::is_identity(&declared.name) && all.len() > 1 || is_index && all.len() > FEW as usize;
+    let is_personal = names::is_identity(&declared.name) && all.len() > 1 || is_index && all.len() >= FEW as usize;
+    let is_identity = is_personal && !uses.is_counted;
     let are_guessed = types[declared.ty] == Type::Integer && !is_index && uses.is_computed_with;
-    Values { all, is_index, is_identity, are_guessed }
+    Values { all, is_reference: matches!(declared.home, hir::Home::Reference(_)), is_index, is_identity, are_guessed }
 }
 
 impl Uses {
@@ -71,6 +75,14 @@ impl Uses {
                 self.indexes = Some(*range);
             }
         }
+        let is_picked = |place: &hir::Place| {
+            place.path.iter().any(|selector| matches!(selector, Selector::Index { index, .. } if is_it(index)))
+        };
+        self.is_counted |= program.routines[routine].statements().any(|statement| match &statement.kind {
+            StatementKind::Update(place, ..) => is_picked(place),
+            StatementKind::Assign(place, Expr { kind: ExprKind::Binary(Operator::Add, ..), .. }) => is_picked(place),
+            _ => false,
+        });
         for value in program.routines[routine].expressions() {
             match &value.kind {
                 ExprKind::Binary(operator, left, right) if is_it(left) || is_it(right) => {

@@ -45,6 +45,11 @@ pub fn as_giver_and_taker(giver: &str, taker: &str) -> bool {
     fit(giver, GIVING, taker, TAKING).or(fit(taker, TAKING, giver, GIVING)).is_some()
 }
 
+/// As `try_lock`, after which what comes next depends on the result.
+pub fn is_attempt(name: &str) -> bool {
+    ["try", "intenta"].iter().any(|word| fold(name).starts_with(word))
+}
+
 /// Whether a parameter of this name says who is calling.
 pub fn is_identity(parameter: &str) -> bool {
     ["i", "id", "pid", "me", "who", "yo", "quien"].contains(&&*fold(parameter))

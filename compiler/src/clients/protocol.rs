@@ -11,9 +11,15 @@ use crate::pipeline::Front;
 
 /// The numbers of processes of each kind that are tried, until every `wait` has run.
 const SIZES: [usize; 7] = [2, 3, 4, 5, 6, 8, 11];
+/// With more combinations of arguments than this, the parameters go through their values side by side.
+const COMBINATIONS: usize = 8;
 
 #[derive(Default)]
 pub struct Protocol {
+    /// Whether a stock that is only added to and taken from is thought to start empty.
+    starts_empty: bool,
+    /// Whether the clients rest on that.
+    pub has_stock: bool,
     kinds: Vec<Kind>,
     /// The procedures whose names pair them with no other, so that how they are called is a mere try.
     pub unpaired: Vec<String>,
@@ -39,11 +45,11 @@ struct Procedure<'p> {
 
 impl Protocol {
     /// Nothing if there is no monitor with anything to call.
-    pub fn of(front: &Front) -> Option<Protocol> {
-        let (program, mut protocol) = (&front.checked.program, Protocol::default());
+    pub fn of(front: &Front, starts_empty: bool) -> Option<Protocol> {
+        let (program, mut protocol) = (&front.checked.program, Protocol { starts_empty, ..Protocol::default() });
         for variable in program.variables.iter().filter(|variable| variable.home == Home::Global) {
             if let Type::Monitor { number, .. } = program.types[variable.ty] {
-                protocol.add_monitor(program, procedures(front, &variable.name, number as usize));
+                protocol.add_monitor(procedures(front, &variable.name, number as usize));
             }
         }
         (1..=MOST_KINDS).contains(&protocol.kinds.len()).then_some(protocol)
@@ -60,13 +66,13 @@ impl Protocol {
         all
     }
 
-    fn add_monitor(&mut self, program: &hir::Program, all: Vec<Procedure>) {
+    fn add_monitor(&mut self, all: Vec<Procedure>) {
         let mut is_paired = vec![false; all.len()];
         for (first, opener) in all.iter().enumerate() {
             let fit = |(second, closer): (usize, &Procedure)| Some((opener.closed_by(closer)?, second));
             if let Some((_, second)) = all.iter().enumerate().filter(|it| it.0 != first).filter_map(fit).min() {
                 (is_paired[first], is_paired[second]) = (true, true);
-                self.add(program, &[opener, &all[second]]);
+                self.add(&[opener, &all[second]]);
             }
         }
 
@@ -77,17 +83,31 @@ impl Protocol {
         };
         let unpaired = rest.iter().filter(|one| !rest.iter().any(|other| trades(one, other)));
         let unpaired = Vec::from_iter(unpaired.map(|procedure| procedure.routine.name.clone()));
+        let stock = match rest[..] {
+            [one, other] if one.refills(other) => Some((one, other)),
+            [one, other] if other.refills(one) => Some((other, one)),
+            _ => None,
+        };
+        // Givers and takers that went their own ways would make the stock grow for ever.
+        if let Some((giver, taker)) = stock.filter(|(giver, _)| !self.starts_empty || !giver.values.is_empty()) {
+            self.has_stock = true;
+            self.add(&[taker, giver]);
+            if self.starts_empty {
+                self.add(&[giver, taker]);
+            }
+            return;
+        }
         match rest[..] {
             [one, other] if !unpaired.is_empty() && one.waits != other.waits => {
-                self.add(program, &if one.waits { [one, other] } else { [other, one] })
+                self.add(&if one.waits { [one, other] } else { [other, one] })
             }
-            _ => rest.iter().for_each(|procedure| self.add(program, &[procedure])),
+            _ => rest.iter().for_each(|procedure| self.add(&[procedure])),
         }
         self.unpaired.extend(unpaired);
     }
 
     /// One kind of client for each value of the first procedure's parameters. The others get the same.
-    fn add(&mut self, program: &hir::Program, calls: &[&Procedure]) {
+    fn add(&mut self, calls: &[&Procedure]) {
         let all = || calls.iter().flat_map(|procedure| &procedure.values);
         let given = Vec::from_iter((0..calls[0].values.len()).map(|position| {
             let alike = calls.iter().filter_map(|procedure| procedure.values.get(position));
@@ -95,9 +115,18 @@ impl Protocol {
         }));
         self.guesses_values |= all().any(|values| values.are_guessed);
         let is_unique = all().any(|values| values.is_identity);
-        for choice in 0..given.iter().map(Vec::len).max().unwrap_or(1).max(1) {
-            let chosen = given.iter().map(|values| values.get(choice % values.len().max(1)).cloned());
-            self.kinds.push(Kind { statements: statements(program, calls, chosen.collect()), is_unique });
+        let counts = Vec::from_iter(given.iter().map(|values| values.len().max(1)));
+        let combinations = counts.iter().fold(1_usize, |product, &count| product.saturating_mul(count));
+        let tries_all = combinations <= COMBINATIONS && !is_unique;
+        for choice in 0..if tries_all { combinations } else { counts.iter().copied().max().unwrap_or(1) } {
+            let pick = |(position, values): (usize, &Vec<String>)| {
+                let period: usize = if tries_all { counts[..position].iter().product() } else { 1 };
+                values.get(choice / period % counts[position]).cloned()
+            };
+            let statements = statements(calls, given.iter().enumerate().map(pick).collect());
+            if self.kinds.iter().all(|kind| kind.statements != statements) {
+                self.kinds.push(Kind { statements, is_unique });
+            }
         }
     }
 }
@@ -106,14 +135,22 @@ impl Procedure<'_> {
     fn closed_by(&self, closer: &Procedure) -> Option<names::Fit> {
         // `take_forks(i)` and `put_forks(i)` are a pair, and `take()` and `put(item)` are not.
         let has_index = |procedure: &Procedure| procedure.values.iter().any(|it| it.is_index || it.is_identity);
-        let gives_back =
-            has_index(self) && has_index(closer) && names::as_giver_and_taker(&closer.routine.name, &self.routine.name);
-        names::as_brackets(&self.routine.name, &closer.routine.name).or(gives_back.then_some(names::Fit::Loose))
+        let (own, other) = (&self.routine.name, &closer.routine.name);
+        let gives_back = has_index(self) && has_index(closer) && !closer.waits && names::as_giver_and_taker(other, own);
+        let fit = names::as_brackets(own, other).or(gives_back.then_some(names::Fit::Loose));
+        fit.filter(|_| !names::is_attempt(own))
+    }
+
+    /// As `deposit(amount)` does what `withdraw(amount)` takes, with no limit.
+    fn refills(&self, taker: &Procedure) -> bool {
+        let gives_nothing_back = taker.routine.result.is_none() && taker.values.iter().all(|it| !it.is_reference);
+        let is_alike = self.types == taker.types && gives_nothing_back;
+        is_alike && taker.waits && !self.waits && names::as_giver_and_taker(&self.routine.name, &taker.routine.name)
     }
 }
 
 /// What the first call hands back goes to the parameters that the second has beyond the first's.
-fn statements(program: &hir::Program, calls: &[&Procedure], mut given: Vec<Option<String>>) -> String {
+fn statements(calls: &[&Procedure], mut given: Vec<Option<String>>) -> String {
     let (mut declarations, mut statements) = (Vec::new(), Vec::new());
     let mut declare = |ty: &String| {
         let name = format!("v{}", declarations.len() + 1);
@@ -122,9 +159,9 @@ fn statements(program: &hir::Program, calls: &[&Procedure], mut given: Vec<Optio
     };
     for procedure in calls {
         let mut arguments = Vec::new();
-        for (position, &parameter) in procedure.routine.parameters.iter().enumerate() {
+        for position in 0..procedure.values.len() {
             given.resize(given.len().max(position + 1), procedure.values[position].all.first().cloned());
-            let needs_variable = matches!(program.variables[parameter].home, Home::Reference(_));
+            let needs_variable = procedure.values[position].is_reference;
             let value = given[position]
                 .take()
                 .filter(|_| !needs_variable)

@@ -28,7 +28,7 @@ pub fn with_clients(alone: &Front, clients: Vec<Client>) -> Front {
 
 /// Nothing if the program has no monitor to call.
 pub fn written_for(alone: &Front, settings: &Settings) -> Result<Option<Front>, Stop> {
-    let Some(protocol) = Protocol::of(alone) else { return Ok(None) };
+    let Some(protocol) = protocol(alone, settings)? else { return Ok(None) };
     let (candidates, mut settled) = (protocol.candidates(), None);
     let is_sure = protocol.unpaired.is_empty();
     for clients in &candidates {
@@ -44,6 +44,21 @@ pub fn written_for(alone: &Front, settings: &Settings) -> Result<Option<Front>, 
         }
     }
     settled.map(Some).ok_or_else(|| cannot_tell(&protocol, &candidates[0]).into())
+}
+
+/// A stock starts empty if those who take first are stuck from the start.
+fn protocol(alone: &Front, settings: &Settings) -> Result<Option<Protocol>, Stop> {
+    let protocol = Protocol::of(alone, false);
+    let Some(with_stock) = protocol.as_ref().filter(|protocol| protocol.has_stock) else { return Ok(protocol) };
+    let first = Client { count: 1, ..with_stock.candidates()[0][0].clone() };
+    let is_stuck =
+        matches!(trial(&with_clients(alone, vec![first]), settings)?, Some(Trial::Violates(Property::DeadlockFreedom)));
+    Ok(if is_stuck { Protocol::of(alone, true) } else { protocol })
+}
+
+/// The procedures of a monitor alone whose names do not say how they are used.
+pub fn unpaired(alone: &Front) -> Vec<String> {
+    Protocol::of(alone, false).map(|protocol| protocol.unpaired).unwrap_or_default()
 }
 
 /// Nothing if the clients do not compile.

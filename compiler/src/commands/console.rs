@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::Stop;
 use crate::ir::{Instruction, Program};
-use crate::report::style::Style;
+use crate::report::style::{Style, folded};
 
 /// The most input that is kept to give to every run.
 const INPUT_BYTES: u64 = 256 << 20;
@@ -66,7 +66,10 @@ impl Console {
     }
 
     pub fn complain(&self, message: &str) {
-        self.aside(&format!("{}: {}\n", self.err.bad("error"), message.trim_end().replace('\n', "\n  ")));
+        // An indented line is a command or a quotation, which must stay whole.
+        let room = self.err.width - "error: ".len();
+        let lines = message.lines().flat_map(|it| if it.starts_with(' ') { vec![it.into()] } else { folded(it, room) });
+        self.aside(&format!("{}: {}\n", self.err.bad("error"), Vec::from_iter(lines).join("\n  ")));
     }
 
     /// Shows only on a terminal. Without a length, it counts.

@@ -44,8 +44,9 @@ pub fn replay(given: &cli::Replay, console: &Console) -> Status {
 
     let front = load::shown(load::read_with(&program, &Additions { in_order, ..given.additions.clone() })?, console)?;
     let is_its_own = |front: &Front| Tokens::of(front).fingerprint == token.fingerprint;
-    let protocol = (!front.checked.runnable).then(|| Protocol::of(&front)).flatten();
-    let candidates = protocol.iter().flat_map(Protocol::candidates);
+    let starts_empty = [false, true].into_iter().filter(|_| !front.checked.runnable);
+    let protocols = starts_empty.filter_map(|starts_empty| Protocol::of(&front, starts_empty));
+    let candidates = protocols.flat_map(|protocol| protocol.candidates());
     let written = candidates.map(|clients| clients::with_clients(&front, clients)).find(is_its_own);
     let mut front = written.unwrap_or(front);
     if !is_its_own(&front) {

@@ -16,6 +16,9 @@ use crate::report::tokens::Tokens;
 use crate::report::verify::{self as report, Verification};
 use crate::{check, ir, lower, verdicts};
 
+/// Nobody has asked for a long search of clients that `verify` has made up.
+const STATES_OF_OWN_CLIENTS: u64 = 1_000_000;
+
 pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     given.page.check(&given.program)?;
     let mut program = given.program.clone();
@@ -24,6 +27,10 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     let mut front = load::shown(load::read_with(&program, &given.additions)?, console)?;
     let written = if front.checked.runnable { None } else { clients::written_for(&front, &settings)? };
     let wrote_clients = written.is_some();
+    let unpaired = if wrote_clients { clients::unpaired(&front) } else { Vec::new() };
+    if wrote_clients && given.limits.max_states.is_none() {
+        settings.max_states = STATES_OF_OWN_CLIENTS;
+    }
     front = written.unwrap_or(front);
 
     let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
@@ -44,6 +51,7 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     }
     for result in &mut results {
         result.wrote_clients = wrote_clients;
+        result.caveats.unpaired.clone_from(&unpaired);
         result.caveats.find_races(&result.verdicts, &settings.input, settings.workers);
     }
 

@@ -117,8 +117,8 @@ pub struct Turn {
     pub counted: bool,
     /// The loop has no way out.
     pub endless: bool,
-    /// The loop holds a `select` that may go on without a message, and so can wait though it has no way out.
-    pub selects: bool,
+    /// The loop is a server's, or holds a `select` that may go on without a message. So it can wait with no way out.
+    pub may_wait: bool,
     /// The loop holds a critical section.
     pub lap: bool,
     /// The loop changes nothing, or only to constants.

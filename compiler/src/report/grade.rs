@@ -63,8 +63,11 @@ pub fn json(all: &[Graded]) -> Value {
 pub fn text(all: &[Graded], style: Style) -> String {
     let count = |grade: Grade| all.iter().filter(|graded| graded.grade == grade).count();
     let passed = count(Grade::Passes);
-    let heading =
-        format!("{passed} of {} pass{}.", counted(all.len() as u64, "answer"), if passed == 1 { "es" } else { "" });
+    let heading = format!(
+        "{passed} of {} pass{}.",
+        counted(all.len() as u64, "answer"),
+        if passed == 1 || all.len() == 1 { "es" } else { "" }
+    );
     let mut text = format!("{}\n\n", style.strong(&heading));
 
     let grade_width = all.iter().map(|graded| graded.grade.name().len()).max().unwrap_or(0);

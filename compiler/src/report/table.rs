@@ -231,8 +231,17 @@ fn joined(changes: Vec<String>, room: usize) -> Vec<String> {
     for change in changes {
         match lines.last_mut() {
             Some(last) if last.width() + 2 + change.width() <= room => *last += &format!("; {change}"),
-            _ => lines.extend(folded(&shortened(&change, 2 * room), room)),
+            _ => lines.extend(folded(&without_its_middle(&change, 2 * room), room)),
         }
     }
     lines
+}
+
+/// A queue changes at its ends.
+fn without_its_middle(text: &str, width: usize) -> String {
+    if text.width() <= width {
+        return text.into();
+    }
+    let tail = text.char_indices().rev().nth(width / 2).map_or(0, |(at, _)| at);
+    shortened(text, width / 2) + &text[tail..]
 }

@@ -77,6 +77,5 @@ pub fn advice(world: &impl World) -> Option<String> {
     let had_clients = manifest.roles[1..].contains(&Role::Client);
     let flags = Vec::from_iter(names.iter().map(|name| format!("--server {name}"))).join(" ");
     let subject = if names.len() == 1 { "it is a server" } else { "they are servers" };
-    (had_clients && !names.is_empty())
-        .then(|| format!("all others have ended; if {subject} and may wait for ever, add `{flags}`"))
+    (had_clients && !names.is_empty()).then(|| format!("all others have ended; if {subject}, add `{flags}`"))
 }

@@ -1,7 +1,7 @@
 // $ cobegin verify section_capacity.pas -D seats=2
 //     in all ... states: ... mutual exclusion
 // $ cobegin verify section_capacity.pas -D seats=3    # exit 1
-//     which admits 2, at once
+//     at once, where only 2 may be
 var room : semaphore := seats; desk : semaphore := 1;
 process P[i : 1..3];
 begin

@@ -8,6 +8,8 @@ mod waits;
 
 use std::collections::BTreeSet;
 
+use cobegin_runtime::manifest::Role;
+
 use super::flow::{Liveness, predecessors};
 use super::traits::{Summary, Traits};
 use super::writes;
@@ -68,6 +70,8 @@ fn only_fails(function: &Function, block: BlockId) -> bool {
 pub fn classify(program: &mut Program) {
     let summary = Summary::of(program);
     for id in 0..program.functions.len() {
+        let mut kinds = program.entries.iter().zip(&program.manifest.roles);
+        let serves = kinds.any(|(entry, &role)| entry.function == id && role == Role::Server);
         for found in loops(&program.functions[id]) {
             let function = &program.functions[id];
             let traits: Traits =
@@ -83,7 +87,7 @@ pub fn classify(program: &mut Program) {
             let indivisible = function.indivisible || function.blocks[found.latch].region.is_some();
             let turn = Turn {
                 endless,
-                selects: traits.any(Traits::SELECTS),
+                may_wait: traits.any(Traits::SELECTS) || serves && traits.any(Traits::VISIBLE),
                 lap: traits.any(Traits::SECTION),
                 polling,
                 idles: (endless || keeps_registers && !traits.any(Traits::STORES)) && !indivisible,

@@ -55,7 +55,7 @@ pub fn suspects(function: &Function) -> Vec<Suspect> {
             by_head.insert(head, Suspect { site: found.turn.site, latches: vec![found.latch], whole: found });
         }
     }
-    let may_wait = |whole: &Loop| whole.turn.selects || !whole.ways_out(function).is_empty();
+    let may_wait = |whole: &Loop| whole.turn.may_wait || !whole.ways_out(function).is_empty();
     by_head.retain(|&head, suspect| may_wait(&suspect.whole) && suspect.may_idle(function, head));
     by_head.into_values().collect()
 }

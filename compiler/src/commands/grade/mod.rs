@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use cobegin_grammar::diagnostic::Diagnostic;
+use cobegin_grammar::names::fold;
 use walkdir::WalkDir;
 
 use super::{AT_FAULT, Console, FINE, Status, Stop, cli, files, load};
@@ -37,13 +38,16 @@ pub fn grade(given: &cli::Grade, console: &Console) -> Status {
 
 /// Alone, an exercise lacks what the answers declare. Any other error is its own.
 fn refuse_unfit(given: &cli::Grade, exercise: &Front, console: &Console) -> Result<(), Stop> {
+    let is_own = |it: &Diagnostic| !exercise.parses || ["missing-constant", "type-mismatch"].contains(&it.code);
+    let errors = Vec::from_iter(exercise.checked.diagnostics.iter().filter(|it| it.is_error() && is_own(it)).cloned());
+    let text = fold(&exercise.sources.files[0].text);
     if given.csv && console.json {
         return Err(String::from("give either `--csv` or `--json`").into());
     } else if files::is_standard_input(&given.exercise) {
         return Err(String::from("the exercise must be a file, since it is read once for each answer").into());
-    } else if !exercise.parses {
-        let mut errors = exercise.checked.diagnostics.clone();
-        errors.retain(Diagnostic::is_error);
+    } else if let Some(name) = given.server.iter().find(|name| !text.contains(&fold(name))) {
+        return Err(format!("`--server {name}` names no process of the exercise").into());
+    } else if !errors.is_empty() {
         console.aside(&crate::report::diagnostics::text(&exercise.sources, &errors, console.err.color));
         return Err(load::refuse(exercise, console));
     } else if !exercise.checked.runnable {

@@ -69,7 +69,9 @@ impl<'p> Page<'p> {
 
         // The name's extension turns escaping on.
         let page = minijinja::Value::from(minijinja::value::Serde(&page));
-        minijinja::Environment::new()
+        let mut environment = minijinja::Environment::new();
+        environment.add_filter("quoted", |text: &str| Vec::from_iter(text.split('`').map(String::from)));
+        environment
             .render_named_str("page.html", include_str!("page.html"), page)
             .map_err(|error| format!("cannot make the page: {error}"))
     }
@@ -127,10 +129,11 @@ impl<'p> Page<'p> {
                     result.counterexamples.iter().position(|shown| shown.property == property).map(|it| first + it + 1);
                 json!({"title": verify::title(property), "text": verify::cell(property, verdict), "kind": verdict.name(), "run": run})
             };
-            let mut cells: Vec<Value> = result.verdicts.properties().map(cell).collect();
+            let mut cells: Vec<Value> =
+                result.verdicts.properties().filter(|it| result.states(it.0)).map(cell).collect();
             cells.extend(result.overtaking().map(|text| json!({"title": "Overtaking", "text": text, "kind": ""})));
             let (finish, endings) = result.endings();
-            let remarks = [result.scope(), result.remarks()].concat();
+            let remarks = [result.extent(), result.remarks()].concat();
             columns
                 .push(json!({"name": name, "cells": cells, "finish": finish, "endings": endings, "remarks": remarks}));
         }

@@ -126,7 +126,8 @@ function choose(number) {
   document.querySelectorAll("[data-run]").forEach((opener) => {
     opener.setAttribute("aria-current", String(opener.getAttribute("data-run") === String(number)));
   });
-  byId("title").textContent = run.title === byId("verdict").textContent ? "" : run.title;
+  const title = run.title.replace(/`/g, "");
+  byId("title").textContent = title === byId("verdict").textContent ? "" : title;
   byId("token").textContent = run.token ? `Schedule: ${run.token}` : "";
   slider.max = String(run.steps.length);
   byId("steps").textContent = "";

@@ -173,7 +173,9 @@ impl Verification {
             text += &self.evidence(shown, style);
         }
 
-        text.push('\n');
+        if !self.scope().is_empty() || !self.wrote_clients {
+            text.push('\n');
+        }
         text.extend(self.scope().iter().map(|line| style.wrapped(line)));
         let (heading, endings) = self.endings();
         if !self.wrote_clients {

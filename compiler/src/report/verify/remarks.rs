@@ -20,6 +20,10 @@ impl Verification {
             let titles = Vec::from_iter(self.caveats.disciplines.iter().map(|it| it.title().to_owned()));
             remarks.push(format!("The verdict is about {}.", list(&titles)));
         }
+        if !self.caveats.unpaired.is_empty() {
+            let names = list(&Vec::from_iter(self.caveats.unpaired.iter().map(|name| format!("`{name}`"))));
+            remarks.push(format!("The names do not tell how {names} should be called, so the clients are a guess."));
+        }
         remarks.extend(self.left_out());
         remarks.extend(self.made_up());
         remarks.extend(races::remarks(&self.caveats.races));

@@ -123,11 +123,24 @@ impl Verification {
         properties.map(|(property, _)| title(property).to_lowercase()).collect()
     }
 
+    /// Whether the program gives a property anything to be about.
+    pub(crate) fn states(&self, property: Property) -> bool {
+        let is_broken = self.verdicts.findings.violations.contains_key(&property);
+        property != Property::Assertions || self.caveats.has_assertions || is_broken
+    }
+
+    /// How far the search went, for beside a table of the verdicts.
+    pub(crate) fn extent(&self) -> Vec<String> {
+        let whole = || format!("The search covered all {}.", counted(self.verdicts.findings.states, "state"));
+        vec![self.stopped().unwrap_or_else(whole)]
+    }
+
     /// What else the search has settled, and what it has not.
     pub(crate) fn scope(&self) -> Vec<String> {
-        let is_stated = |property: Property| property != Property::Assertions || self.caveats.has_assertions;
-        let held =
-            self.verdicts.properties().filter(|&(property, verdict)| verdict == Verdict::Holds && is_stated(property));
+        let held = self
+            .verdicts
+            .properties()
+            .filter(|&(property, verdict)| verdict == Verdict::Holds && self.states(property));
         let held = Vec::from_iter(held.map(|(property, _)| kept(property)));
         let has_failed = !self.counterexamples.is_empty();
 
