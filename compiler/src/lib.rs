@@ -17,5 +17,6 @@ pub mod lsp;
 pub mod optimise;
 pub mod pipeline;
 pub mod report;
+mod sizes;
 pub mod source;
 pub mod verdicts;

@@ -3,6 +3,8 @@
 use cobegin_grammar::ast::Item;
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
 use cobegin_grammar::{Code, Options, REPAIRED};
+use cobegin_runtime::internal;
+use cobegin_runtime::steps::room;
 use cobegin_runtime::threads;
 
 use crate::analyse::{self, loops};
@@ -17,9 +19,9 @@ const STACK_BYTES: usize = 128 << 20;
 
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        let thread =
-            thread.unwrap_or_else(|_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<[u8; STACK_BYTES]>()));
+        let bytes = room::share(8).map_or(STACK_BYTES, |share| STACK_BYTES.min(share as usize));
+        let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work);
+        let thread = thread.unwrap_or_else(|_| internal::out_of_memory());
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

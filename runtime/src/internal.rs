@@ -1,4 +1,4 @@
-//! What happens when cobegin itself goes wrong.
+//! What happens when cobegin itself goes wrong, or runs out of memory.
 
 use std::io::Write;
 
@@ -22,4 +22,16 @@ pub fn message(details: &str) -> String {
         "internal error: cobegin is at fault here, not your program\n  {details}\n\
         Nothing follows from this about the program. Please report it, with the program and the command.\n"
     )
+}
+
+/// What to print on standard output, if anything, when memory has run out.
+pub static LAST_WORDS: std::sync::OnceLock<&str> = std::sync::OnceLock::new();
+
+/// Ends the process with the status for "no answer", and allocates nothing on the way.
+pub fn out_of_memory() -> ! {
+    let _ = std::io::stderr().write_all(b"error: there is no answer, because the system has no more memory to give\n");
+    if let Some(words) = LAST_WORDS.get() {
+        let _ = std::io::stdout().write_all(words.as_bytes());
+    }
+    std::process::exit(3)
 }

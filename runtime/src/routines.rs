@@ -268,7 +268,8 @@ routines! {
         mail::send(world, me, site, to, value, if synchronous != 0 { Sending::Synchronous } else { Sending::Buffered });
     Blocking StartSend(to, variable, ticket) = rule(world, me, site)
         mail::send(world, me, site, to, variable, Sending::Unsafe { handle: handle(ticket) });
-    Blocking Select(table, count, variable) = rule(world, me, site) mail::select(world, me, site, table, count, variable);
+    /// `_source` is for the analyses: see [`mail::ANY_SOURCE`].
+    Blocking Select(table, count, variable, _source) = rule(world, me, site) mail::select(world, me, site, table, count, variable);
     Step StartReceive(low, high, variable, ticket) = rule(world, me, site)
         mail::start_receive(world, me, site, (low, high), variable, handle(ticket));
     Blocking WaitTransfer(ticket) = rule(world, me, _) transfer::wait(world, me, ticket);

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use crate::pick;
 
 /// In a statement, `i` is the number of its process, `?` that of another, and `#` that other process.
-const VARIABLES: &[&str] = &[
+pub const VARIABLES: &[&str] = &[
     "x := (x + 1) mod 3",
     "y := x",
     "own := (own + y) mod 2",
@@ -25,7 +25,7 @@ const VARIABLES: &[&str] = &[
     "cobegin x := 1; y := 2 coend",
     "Work",
 ];
-const SCRATCH: &[&str] = &[
+pub const SCRATCH: &[&str] = &[
     "repeat dead := x until dead <> 1",
     "repeat dead := random(0, 1) until dead = 1",
     "while x = 0 do dead := random(0, 1)",
@@ -47,7 +47,7 @@ const SCRATCH: &[&str] = &[
     "x := 1 - x",
     "y := 1 - y",
 ];
-const LOCKS: &[&str] = &[
+pub const LOCKS: &[&str] = &[
     "begin sem_wait(s); critical_section; sem_signal(s) end",
     "begin while test_and_set(b) do null; critical_section; b := false end",
     "begin while x <> i do null; critical_section; x := ? end",
@@ -67,7 +67,7 @@ const LOCKS: &[&str] = &[
     "sem_signal(once)",
     "sem_wait(once)",
 ];
-const MONITORS: &[&str] = &[
+pub const MONITORS: &[&str] = &[
     "M.put()",
     "M.take()",
     "M.take_first(i)",
@@ -166,7 +166,7 @@ const DECLARATIONS: &[(&str, &str)] = &[
 
 const GLOBALS: &str = "var x, y, total, debt : integer; small : 0..1; cell : array[0..2] of integer; b : boolean;
     s : semaphore := 1; once : binary semaphore := 0; box : channel of integer;\n";
-const LOCALS: &str = "var own, dead, last, lent : integer; role : array[0..0] of integer; h : handle;";
+pub const LOCALS: &str = "var own, dead, last, lent : integer; role : array[0..0] of integer; h : handle;";
 
 pub fn program(random: &mut Rng) -> String {
     let seed = format!("// {}\n", random.get_seed());
@@ -190,6 +190,11 @@ pub fn program(random: &mut Rng) -> String {
         }
     }
 
+    with_declarations(random, seed + &text)
+}
+
+/// Adds the globals, all that the processes call, and perhaps an invariant.
+pub fn with_declarations(random: &mut Rng, mut text: String) -> String {
     if random.u8(..6) == 0 {
         text = format!("invariant {};\n{text}", pick(random, &["x + y < 2", "cell[0] = 0", "small = 0"]));
     }
@@ -198,7 +203,7 @@ pub fn program(random: &mut Rng) -> String {
             text = format!("{declaration}\n{text}");
         }
     }
-    seed + GLOBALS + &text.replace("DISCIPLINE", pick(random, &["SU", "SC", "SS", "SE"]))
+    GLOBALS.to_owned() + &text.replace("DISCIPLINE", pick(random, &["SU", "SC", "SS", "SE"]))
 }
 
 fn body(random: &mut Rng, theme: &[&str], other: &str, peer: &str) -> String {

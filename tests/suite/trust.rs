@@ -20,7 +20,7 @@ use crate::{front, lowered, seeds};
 
 const REFERENCE_STATES: usize = 4000;
 
-fn settings() -> Settings {
+pub fn settings() -> Settings {
     Settings {
         input: Default::default(),
         workers: 1,
@@ -46,7 +46,7 @@ fn outcome(manifest: &Manifest, key: &Key) -> Outcome {
     variables.map(|(name, value)| (name, words(value))).collect()
 }
 
-fn judgement(manifest: &Manifest, findings: &Findings) -> Judgement {
+pub fn judgement(manifest: &Manifest, findings: &Findings) -> Judgement {
     Judgement {
         violated: findings.violations.keys().copied().collect(),
         outcomes: findings.outcomes.iter().map(|(key, _)| outcome(manifest, key)).collect(),
@@ -54,7 +54,7 @@ fn judgement(manifest: &Manifest, findings: &Findings) -> Judgement {
     }
 }
 
-fn schedules_replay(verdicts: &Verdicts, text: &str) {
+pub fn schedules_replay(verdicts: &Verdicts, text: &str) {
     let play = |schedule| replay(verdicts.executable, &Default::default(), schedule).expect(text);
     for (&broken, example) in &verdicts.findings.violations {
         let trace = play(&example.schedule);

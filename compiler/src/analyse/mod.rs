@@ -1,10 +1,12 @@
 //! Settles what lowering cannot know from one routine: which accesses are steps, what is shared, and what each loop is.
 
+pub(crate) mod ahead;
 pub mod flow;
-pub(crate) mod foresight;
 mod guards;
 pub(crate) mod influence;
+mod known;
 pub mod loops;
+pub(crate) mod reductions;
 mod sharing;
 pub mod slice;
 pub mod traits;

@@ -7,6 +7,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
+use super::flow::predecessors;
 use crate::ir::{Block, BlockId, Exit, FunctionId, Instruction, Manner, Operand, Program, Sharing};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -38,6 +39,7 @@ impl Traits {
     pub(crate) const SLEEPS: Traits = Traits(8192);
     /// Has a `select` that may go on without a message.
     pub(crate) const SELECTS: Traits = Traits(16384);
+    pub(crate) const STARTS: Traits = Traits(32768);
 
     pub fn any(self, of: Traits) -> bool {
         self.0 & of.0 != 0
@@ -59,7 +61,8 @@ impl Traits {
             Random => Traits::POLLS | Traits::CHOOSES,
             EnterSection => Traits::ACTS | Traits::SECTION,
             Remainder => Traits::ACTS | Traits::REMAINDER,
-            Start | Join => Traits::ACTS | Traits::FAMILY,
+            Start => Traits::ACTS | Traits::FAMILY | Traits::STARTS,
+            Join => Traits::ACTS | Traits::FAMILY,
             _ => Traits::ACTS,
         };
         let class = routine.class();
@@ -144,6 +147,21 @@ impl Summary {
     pub fn of_block(&self, program: &Program, block: &Block) -> Traits {
         let waits = Traits::POLLS.when(matches!(block.exit, Exit::Retry { .. }));
         block.instructions.iter().map(|instruction| self.of_instruction(program, instruction)).chain([waits]).collect()
+    }
+
+    /// For each block, whether something with these traits can be reached from its start.
+    pub(crate) fn leads_to(&self, program: &Program, id: FunctionId, wanted: Traits) -> Vec<bool> {
+        let (function, mut leads) = (&program.functions[id], vec![false; program.functions[id].blocks.len()]);
+        let predecessors = predecessors(function);
+        let mut pending = Vec::from_iter(
+            (0..leads.len()).filter(|&block| self.of_block(program, &function.blocks[block]).any(wanted)),
+        );
+        while let Some(block) = pending.pop() {
+            if !std::mem::replace(&mut leads[block], true) {
+                pending.extend(&predecessors[block]);
+            }
+        }
+        leads
     }
 
     /// For each indivisible region, by the block that opens it.

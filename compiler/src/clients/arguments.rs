@@ -23,6 +23,8 @@ pub struct Values {
     pub is_index: bool,
     /// Whether it says who is calling, so that no two processes share a value.
     pub is_identity: bool,
+    /// Whether it picks a counter, as a kind does that several processes may share.
+    pub is_counted: bool,
     /// Whether a value may be one that the procedure is not meant for.
     pub are_guessed: bool,
 }
@@ -33,7 +35,6 @@ struct Uses {
     indexes: Option<TypeId>,
     equals: BTreeSet<Word>,
     is_computed_with: bool,
-    /// Whether it picks a counter, as a kind does that several processes may share.
     is_counted: bool,
 }
 
@@ -59,10 +60,16 @@ pub fn values(program: &hir::Program, routine: RoutineId, parameter: VariableId)
     };
 
     let is_index = uses.indexes.is_some();
-    let is_personal = names::is_identity(&declared.name) && all.len() > 1 || is_index && all.len() >= FEW as usize;
-    let is_identity = is_personal && !uses.is_counted;
+    let is_identity = names::is_identity(&declared.name) && all.len() > 1 || is_index && all.len() >= FEW as usize;
     let are_guessed = types[declared.ty] == Type::Integer && !is_index && uses.is_computed_with;
-    Values { all, is_reference: matches!(declared.home, hir::Home::Reference(_)), is_index, is_identity, are_guessed }
+    Values {
+        all,
+        is_reference: matches!(declared.home, hir::Home::Reference(_)),
+        is_index,
+        is_identity,
+        is_counted: uses.is_counted,
+        are_guessed,
+    }
 }
 
 impl Uses {

@@ -114,7 +114,7 @@ impl Protocol {
             alike.rev().max_by_key(|values| values.all.len()).map(|values| values.all.clone()).unwrap_or_default()
         }));
         self.guesses_values |= all().any(|values| values.are_guessed);
-        let is_unique = all().any(|values| values.is_identity);
+        let is_unique = all().any(|values| values.is_identity) && !all().any(|values| values.is_counted);
         let counts = Vec::from_iter(given.iter().map(|values| values.len().max(1)));
         let combinations = counts.iter().fold(1_usize, |product, &count| product.saturating_mul(count));
         let tries_all = combinations <= COMBINATIONS && !is_unique;

@@ -8,8 +8,8 @@ use cobegin_runtime::routines::Class;
 use cobegin_runtime::steps::{FRAME_HEADER_BYTES, Point};
 use rustc_hash::FxHashMap;
 
-use crate::analyse::flow::{Liveness, predecessors};
-use crate::analyse::foresight::Resumption;
+use crate::analyse::ahead::Resumption;
+use crate::analyse::flow::Liveness;
 use crate::analyse::loops::spins;
 use crate::analyse::traits::{Summary, Traits};
 use crate::ir::{Action, BlockId, FunctionId, Instruction, Program, Register, Sharing};
@@ -115,18 +115,21 @@ impl Plan {
 
     fn frame(&mut self, program: &Program, summary: &Summary, id: FunctionId) -> Frame {
         let function = &program.functions[id];
-        let (liveness, leads_to_section, first) =
-            (Liveness::of(function), leads_to_section(program, summary, id), self.points.len());
+        let (liveness, first) = (Liveness::of(function), self.points.len());
+        let [leads_to_section, leads_to_start] =
+            [Traits::SECTION, Traits::STARTS].map(|it| summary.leads_to(program, id, it));
         let start = Point {
             function: id as u32,
             site: function.site,
             reaches_section: leads_to_section[0],
+            reaches_start: leads_to_start[0],
             ..Point::default()
         };
         self.points.push(start);
         let mut stops = FxHashMap::default();
         for (block_id, block) in function.blocks.iter().enumerate() {
             let mut reaches_section = block.exit.targets().into_iter().any(|target| leads_to_section[target]);
+            let mut reaches_start = block.exit.targets().into_iter().any(|target| leads_to_start[target]);
             liveness.backwards(function, block_id, |position, live| {
                 let instruction = &block.instructions[position];
                 let traits = summary.of_instruction(program, instruction);
@@ -153,9 +156,10 @@ impl Plan {
                         (block_id, position),
                         (self.points.len() - first, Vec::from_iter(live.iter().copied())),
                     );
-                    self.points.push(Point { reaches_section, ..point });
+                    self.points.push(Point { reaches_section, reaches_start, ..point });
                 }
                 reaches_section |= traits.any(Traits::SECTION);
+                reaches_start |= traits.any(Traits::STARTS);
             });
         }
         let mut saved = FRAME_HEADER_BYTES;
@@ -169,19 +173,4 @@ impl Plan {
         self.points[first..].iter_mut().for_each(|point| point.frame_bytes = bytes);
         Frame { first, slots, saved, bytes, stops }
     }
-}
-
-/// For each block, whether a critical section can be reached from its start.
-fn leads_to_section(program: &Program, summary: &Summary, id: FunctionId) -> Vec<bool> {
-    let (function, mut leads) = (&program.functions[id], vec![false; program.functions[id].blocks.len()]);
-    let predecessors = predecessors(function);
-    let mut pending: Vec<BlockId> = (0..leads.len())
-        .filter(|&block| summary.of_block(program, &function.blocks[block]).any(Traits::SECTION))
-        .collect();
-    while let Some(block) = pending.pop() {
-        if !std::mem::replace(&mut leads[block], true) {
-            pending.extend(&predecessors[block]);
-        }
-    }
-    leads
 }

@@ -242,6 +242,9 @@ pub struct Verify {
     /// Count the distinct sequences of steps
     #[arg(long)]
     pub interleavings: bool,
+    /// Store every state as it is, and try every move in each
+    #[arg(long)]
+    pub no_reductions: bool,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]

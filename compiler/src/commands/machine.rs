@@ -1,18 +1,48 @@
 //! What the operating system says about memory and CPUs.
 
+use std::path::Path;
+
+use cobegin_runtime::steps::room;
+
 /// Assumed where the system does not say.
 const MODEST_MEMORY: u64 = 4 << 30;
 
 /// In bytes, within a container's limit if there is one.
 pub fn free_memory() -> u64 {
-    let number_after = |path: &str, label: &str| {
-        std::fs::read_to_string(path).ok()?.split(label).last()?.split_whitespace().next()?.parse::<u64>().ok()
-    };
-    let available = number_after("/proc/meminfo", "MemAvailable:").map(|kilobytes| kilobytes << 10);
-    let limits = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .into_iter()
-        .filter_map(|path| number_after(path, ":"));
-    limits.fold(available.or_else(half_of_all_memory).unwrap_or(MODEST_MEMORY), u64::min)
+    let available = number_after(Path::new("/proc/meminfo"), "MemAvailable:").map(|kilobytes| kilobytes << 10);
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let allowances = allowances(Path::new("/sys/fs/cgroup"), &groups);
+    allowances.into_iter().fold(available.or_else(half_of_all_memory).unwrap_or(MODEST_MEMORY), u64::min)
+}
+
+/// What the control groups of this process, and those above them, have left. Cached files give way, and do not count.
+fn allowances(mount: &Path, groups: &str) -> Vec<u64> {
+    let mut found = Vec::new();
+    for group in groups.lines().filter_map(|line| line.splitn(3, ':').nth(2)).chain(["/"]) {
+        for own in Path::new(group.trim_start_matches('/')).ancestors() {
+            for (folder, limit, used) in
+                [("", "memory.max", "anon "), ("memory", "memory.limit_in_bytes", "total_rss ")]
+            {
+                let folder = mount.join(folder).join(own);
+                let used = number_after(&folder.join("memory.stat"), used).unwrap_or(0);
+                found.extend(number_after(&folder.join(limit), "").map(|limit| limit.saturating_sub(used)));
+            }
+        }
+    }
+    found
+}
+
+/// Under `ulimit -v`, what is left beside the stacks and the buffers of a search.
+pub fn free_address_space() -> Option<u64> {
+    let limit = room::limit()?;
+    let used = number_after(Path::new("/proc/self/status"), "VmSize:").map_or(limit / 4, |kilobytes| kilobytes << 10);
+    Some(limit.saturating_sub(used + limit / 4))
+}
+
+/// The number in the first line that starts with the label.
+fn number_after(path: &Path, label: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }
 
 fn half_of_all_memory() -> Option<u64> {
@@ -63,4 +93,18 @@ pub fn cpus() -> Option<Vec<usize>> {
 #[cfg(not(target_os = "linux"))]
 pub fn confine(_cpus: &[usize]) -> bool {
     false
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_tightest_control_group_counts() {
+        let mount = tempfile::tempdir().unwrap();
+        let own = mount.path().join("class/student");
+        std::fs::create_dir_all(&own).unwrap();
+        std::fs::write(own.join("memory.max"), "max\n").unwrap();
+        std::fs::write(own.with_file_name("memory.max"), "500\n").unwrap();
+        std::fs::write(own.with_file_name("memory.stat"), "file 300\nanon 120\n").unwrap();
+        assert_eq!(super::allowances(mount.path(), "0::/class/student\n"), [380]);
+    }
 }

@@ -1,5 +1,6 @@
 //! The commands. Only they touch files and the terminal.
 
+mod allocator;
 mod build;
 mod cli;
 mod clients;
@@ -23,6 +24,7 @@ use clap::{CommandFactory, Parser};
 use cobegin_runtime::internal;
 use serde_json::json;
 
+pub use allocator::Allocator;
 use cli::{Cli, Command};
 use console::Console;
 
@@ -56,6 +58,10 @@ pub fn main() -> std::process::ExitCode {
             let _ = Console::new(clap::ColorChoice::Never, true).document(&document);
         }
     });
+    if wants_json {
+        internal::LAST_WORDS.get_or_init(|| "{\"error\":\"out of memory\",\"diagnostics\":[]}\n");
+    }
+    allocator::prepare();
     crate::pipeline::with_deep_stack(|| obey(arguments)).into()
 }
 

@@ -14,7 +14,8 @@ use crate::report::diagnostics;
 use crate::report::html::Page;
 use crate::report::tokens::Tokens;
 use crate::report::verify::{self as report, Verification};
-use crate::{check, ir, lower, verdicts};
+use crate::verdicts::Allowed;
+use crate::{check, ir, lower, sizes, verdicts};
 
 /// Nobody has asked for a long search of clients that `verify` has made up.
 const STATES_OF_OWN_CLIENTS: u64 = 1_000_000;
@@ -35,7 +36,9 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
 
     let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
     settings.input = console.input_for(&lowered)?;
-    (settings.output, settings.count, settings.merge) = (given.output, given.interleavings, !given.interleavings);
+    (settings.output, settings.count, settings.merge) =
+        (given.output, given.interleavings, !given.interleavings && !given.no_reductions);
+    let allowed = given.no_reductions.then_some(Allowed::NONE);
     interrupt::install();
     let mut results = Vec::new();
     if compares {
@@ -43,11 +46,14 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
             let mut front = front
                 .again(check::Settings { signal: Some(discipline), ..front.settings.clone() }, front.asked.clone());
             let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
-            results.push(search(&front, lowered, &settings, console)?);
+            results.push(search(&front, lowered, &settings, allowed, console)?);
             results[discipline as usize].discipline = Some(discipline);
         }
     } else {
-        results.push(search(&front, lowered, &settings, console)?);
+        results.push(search(&front, lowered, &settings, allowed, console)?);
+    }
+    if let [only] = &mut results[..] {
+        only.caveats.smaller_size = sizes::that_finishes(&front, &only.verdicts, &settings);
     }
     for result in &mut results {
         result.wrote_clients = wrote_clients;
@@ -70,15 +76,21 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     })
 }
 
+/// Without `allowed`, it uses the reductions that pay.
 pub fn search(
     front: &Front,
     program: ir::Program,
     settings: &Settings,
+    allowed: Option<Allowed>,
     console: &Console,
 ) -> Result<Verification, Stop> {
     let bar = console.progress(None, "states");
     let mut caveats = Caveats::of(front, &program);
-    let verdicts = verdicts::verify(program, settings, &|states| bar.set_position(states))?;
+    let progress = |states: u64| bar.set_position(states);
+    let verdicts = match allowed {
+        Some(allowed) => verdicts::verify_with(program, settings, allowed, &progress)?,
+        None => verdicts::verify(program, settings, &progress)?,
+    };
     caveats.find_unreached(front, &verdicts);
 
     let mut result = Verification::new(verdicts, Tokens::of(front), &settings.input, settings.output);
@@ -89,7 +101,10 @@ pub fn search(
 
 impl cli::Limits {
     pub fn bytes(&self) -> u64 {
-        self.max_memory.map_or_else(|| machine::free_memory() / 3 * 2, |megabytes| megabytes.saturating_mul(1 << 20))
+        let given = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        // A vector that doubles needs the addresses of three times its contents for a moment.
+        let addressable = machine::free_address_space().map_or(u64::MAX, |bytes| bytes / 3);
+        given.unwrap_or_else(|| machine::free_memory() / 3 * 2).min(addressable)
     }
 
     pub fn settings(&self) -> Settings {

@@ -6,7 +6,8 @@
 mod display;
 mod instructions;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 pub use cobegin_grammar::ast::Operator;
 use cobegin_grammar::diagnostic::Span;
@@ -37,6 +38,12 @@ pub struct Program {
     pub open_selects: BTreeSet<SiteId>,
     /// Under `grade`, the file of the answer.
     pub answer: Option<u32>,
+    /// Where each variable of a monitor lies, in every instance.
+    pub fields: BTreeMap<RootId, Vec<Range<Word>>>,
+    /// The declared processes, by their endpoints, that some message names other than as a whole array.
+    pub addressed: BTreeSet<usize>,
+    /// Whether a procedure of a monitor starts processes, which then use its variables without holding it.
+    pub starts_in_monitor: bool,
 }
 
 #[derive(Clone)]
@@ -222,6 +229,19 @@ impl Place {
 }
 
 impl Program {
+    /// Where a root lies among the globals. Nothing if it is in a frame.
+    pub(crate) fn extents(&self, root: RootId) -> Option<Vec<Range<Word>>> {
+        match self.roots[root].home {
+            Home::Global { offset, bytes } => Some(Vec::from_iter([offset..offset + bytes])),
+            Home::Monitor => Some(self.fields.get(&root).cloned().unwrap_or_default()),
+            Home::Routine => None,
+        }
+    }
+
+    pub(crate) fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.functions.iter().flat_map(Function::instructions)
+    }
+
     /// Only the search asks which statements are reached.
     pub(crate) fn drop_marks(&mut self) {
         self.statements.clear();
@@ -234,6 +254,13 @@ impl Program {
 impl Function {
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    /// The root of each register that is given an address.
+    pub(crate) fn addresses(&self) -> BTreeMap<Register, RootId> {
+        let taken =
+            |it: &Instruction| if let Instruction::Address { to, place } = it { Some((*to, place.root)) } else { None };
+        self.instructions().filter_map(taken).collect()
     }
 
     pub fn new_register(&mut self, real: bool) -> Register {

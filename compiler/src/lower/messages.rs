@@ -3,7 +3,7 @@
 use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::failure::FaultKind;
 use cobegin_runtime::routines::{NO_HANDLE, Routine};
-use cobegin_runtime::rules::mail::{ALTERNATIVE_BYTES, NOTHING};
+use cobegin_runtime::rules::mail::{ALTERNATIVE_BYTES, ANY_SOURCE, NOTHING, OWN_MAILBOX};
 use cobegin_runtime::types::INTEGER;
 use cobegin_runtime::{MAX_PROCESSES, Word};
 
@@ -24,6 +24,8 @@ struct Table {
     origins: Place,
     origin_bytes: Word,
     count: Register,
+    /// The lowest peer of the alternative that was entered last.
+    last_peer: Operand,
     capacity: Word,
     span: Span,
 }
@@ -39,6 +41,12 @@ impl Builder<'_, '_> {
             }
             Peer::Process { process: id, indices, last } => {
                 let (process, first) = (&self.hir.processes[*id], self.all.out.manifest.endpoints[*id].first);
+                let bounds = process.indices.first().and_then(|&range| self.types.bounds(range));
+                let named = indices.first().and_then(Expr::value).zip(last.as_ref().and_then(|last| last.value()));
+                if indices.len() != 1 || named != bounds {
+                    self.all.out.addressed.insert(*id);
+                }
+
                 let low: Vec<Operand> = indices
                     .iter()
                     .zip(&process.indices)
@@ -106,12 +114,12 @@ impl Builder<'_, '_> {
             let (wants, origins) =
                 (this.temporary(8 + capacity * ALTERNATIVE_BYTES), this.temporary(capacity * origin_bytes));
             let (message, count) = (this.temporary(message_bytes), this.copy(0 as Word, false));
-            let table = Table { wants, origins, origin_bytes, count, capacity, span };
+            let mut table = Table { wants, origins, origin_bytes, count, last_peer: ANY_SOURCE.into(), capacity, span };
             for (number, alternative) in alternatives.iter().enumerate() {
-                this.open(&table, number as Word, alternative, &alternative.counters);
+                this.open(&mut table, number as Word, alternative, &alternative.counters);
             }
-            let (site, arguments) =
-                (this.site(span, INTEGER), [this.address(wants), count.into(), this.address(message)]);
+            let (site, source) = (this.site(span, INTEGER), Self::source(&table, alternatives));
+            let arguments = [this.address(wants), count.into(), this.address(message), source];
             if alternatives.iter().any(|it| it.guard.is_some() || it.receive.is_none() || !it.counters.is_empty()) {
                 this.all.out.open_selects.insert(site);
             }
@@ -126,6 +134,16 @@ impl Builder<'_, '_> {
             self.block(&alternative.body);
         }
         self.enter(after);
+    }
+
+    /// See [`ANY_SOURCE`].
+    fn source(table: &Table, alternatives: &[Alternative]) -> Operand {
+        let is_from_process = |it: &Alternative| matches!(it.receive, Some((_, Peer::Process { .. })));
+        match alternatives {
+            _ if alternatives.iter().all(is_from_process) => OWN_MAILBOX.into(),
+            [Alternative { receive: Some(_), guard: None, counters, .. }] if counters.is_empty() => table.last_peer,
+            _ => ANY_SOURCE.into(),
+        }
     }
 
     fn room_for(&self, alternative: &Alternative) -> Word {
@@ -146,7 +164,7 @@ impl Builder<'_, '_> {
     }
 
     /// Enters an alternative in the table for each value of `counters` at which its condition holds.
-    fn open(&mut self, table: &Table, number: Word, alternative: &Alternative, counters: &[Counter]) {
+    fn open(&mut self, table: &mut Table, number: Word, alternative: &Alternative, counters: &[Counter]) {
         if let [outer, inner @ ..] = counters {
             return self.counting(outer, outer.variable.span, |this, _| this.open(table, number, alternative, inner));
         }
@@ -159,6 +177,7 @@ impl Builder<'_, '_> {
             Some((place, from)) => (self.peers(from), place.ty.into()),
             None => ([Operand::Constant(0); 2], NOTHING),
         };
+        table.last_peer = low;
         self.fill_row(table.wants.shifted(8), table.count, ALTERNATIVE_BYTES, vec![low, high, ty.into()]);
         let values = alternative.counters.iter().map(|counter| self.scalar(&Expr::load(counter.variable.clone())));
         let origin = [number.into()].into_iter().chain(values).collect();

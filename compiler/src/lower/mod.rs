@@ -17,7 +17,7 @@ mod values;
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::{Endpoints, Global, Piece, ProcessKind, Role, Site, SiteId, Source};
-use cobegin_runtime::types::{INTEGER, TypeId, aligned};
+use cobegin_runtime::types::{INTEGER, Type, TypeId, aligned};
 use rustc_hash::FxHashMap;
 
 use crate::hir::{self, Home, LabelId, MAIN, RoutineId, VariableId};
@@ -136,6 +136,14 @@ impl<'a> Lowering<'a> {
             });
             first += members(hir, process).max(1);
         }
+        out.manifest.each_part(&|ty| matches!(ty, Type::Monitor { .. }), &mut |_, ty, start| {
+            let Type::Monitor { number, .. } = hir.types[ty] else { return };
+            for &id in &fields[number as usize] {
+                let Home::Field { offset, .. } = hir.variables[id].home else { continue };
+                let extent = start + offset..start + offset + hir.types.size(hir.variables[id].ty);
+                out.fields.entry(id).or_default().push(extent);
+            }
+        });
         let strings = strings.into_iter().zip(0..).collect();
         let (functions, kinds, argument_roots, sites) = Default::default();
         let started = hir.variables.len();

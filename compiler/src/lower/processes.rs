@@ -72,6 +72,7 @@ impl Builder<'_, '_> {
     /// `birth` is the group, the index and the endpoint.
     fn take_off(&mut self, launch: &Launch, kind: ProcessKind, alone: bool, birth: [Operand; 3], span: Span) {
         self.begin_checking_invariants(span);
+        self.all.out.starts_in_monitor |= self.routine.monitor.is_some();
         let function = self.all.function(launch.version.clone());
         let kind = ProcessKind { argument_words: (launch.bytes / 8) as u32, ..kind };
         let role = match &self.hir.routines[launch.version.routine] {

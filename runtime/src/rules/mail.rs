@@ -22,10 +22,17 @@ const HOLD_BACK_BYTES: usize = 256 << 20;
 pub const ALTERNATIVE_BYTES: Word = 24;
 pub const NOTHING: Word = -1;
 
+/// The *source* of a `select` that always waits for a message is its one channel, or else its own mailbox. Any other
+/// has this one.
+pub const ANY_SOURCE: Word = -1;
+pub const OWN_MAILBOX: Word = 0;
+
 #[derive(Clone, Default)]
 pub struct Mail {
     /// Keyed by destination, then sender.
-    queues: BTreeMap<(Word, Word), VecDeque<Message>>,
+    pub(crate) queues: BTreeMap<(Word, Word), VecDeque<Message>>,
+    /// How many more messages some of those hold, which the search keeps elsewhere.
+    pub(crate) unseen: BTreeMap<(Word, Word), usize>,
     /// Those that have started to receive, earliest first.
     pub(super) receivers: Vec<Receiver>,
     pub(super) transfers: Vec<Transfer>,
@@ -108,9 +115,8 @@ pub fn send(
         return transfer::matched(world, me, message, receiver, want);
     }
     let bytes = 8 * message.words.len();
-    let queue = mail.queues.entry((to, from)).or_default();
-    queue.push_back(message);
-    if how != Sending::Synchronous && is_full(queue.len(), bytes) {
+    mail.queues.entry((to, from)).or_default().push_back(message);
+    if how != Sending::Synchronous && is_full(mail.length((to, from)), bytes) {
         world.block(me, State::HeldBack, to);
     }
     Ok(())
@@ -174,8 +180,9 @@ fn post(world: &mut impl World, me: Pid, receiver: Receiver) -> Result<(), Fault
         mail.receivers.push(receiver);
         return Ok(());
     };
+    let length = mail.length(key);
     let queue = mail.queues.get_mut(&key).expect("`oldest` found it");
-    let was_full = is_full(queue.len(), queue.back().map_or(0, |last| 8 * last.words.len()));
+    let was_full = is_full(length, queue.front().map_or(0, |first| 8 * first.words.len()));
     let message = queue.pop_front().expect("empty queues are removed");
     if queue.is_empty() {
         mail.queues.remove(&key);
@@ -230,13 +237,42 @@ impl Mail {
         heads.min_by_key(|((_, queue), _)| queue[0].stamp).map(|((&key, _), want)| (key, want))
     }
 
-    pub(super) fn messages_mut(&mut self) -> impl Iterator<Item = &mut Message> {
+    fn length(&self, key: (Word, Word)) -> usize {
+        self.queues[&key].len() + self.unseen.get(&key).unwrap_or(&0)
+    }
+
+    /// When the oldest message of an endpoint was sent, and its place among those that receive.
+    #[cfg(feature = "steps")]
+    pub(crate) fn traces_of(&self, endpoint: Word) -> (Option<Word>, Option<usize>) {
+        let own = self.queues.iter().filter(|((_, from), _)| *from == endpoint);
+        (own.map(|(_, queue)| queue[0].stamp).min(), self.receivers.iter().position(|it| it.endpoint == endpoint))
+    }
+
+    /// For processes that change places. None of them is a destination, and there are no unsafe transfers.
+    #[cfg(feature = "steps")]
+    pub(crate) fn rename(
+        &mut self,
+        pid: impl Fn(Pid) -> Pid,
+        endpoint: impl Fn(Word) -> Word,
+        address: impl Fn(Address) -> Address,
+    ) {
+        for ((to, from), mut queue) in std::mem::take(&mut self.queues) {
+            queue.iter_mut().for_each(|it| (it.from, it.sender) = (endpoint(from), it.sender.map(&pid)));
+            self.queues.insert((to, endpoint(from)), queue);
+        }
+        for it in &mut self.receivers {
+            (it.endpoint, it.waiter) = (endpoint(it.endpoint), it.waiter.map(&pid));
+            (it.variable, it.table) = (it.variable.map(&address), it.table.map(&address));
+        }
+    }
+
+    pub(crate) fn messages_mut(&mut self) -> impl Iterator<Item = &mut Message> {
         self.queues.values_mut().flatten().chain(self.transfers.iter_mut().map(|transfer| &mut transfer.message))
     }
 
     /// The destination, sender and length of every queue that holds messages.
     pub fn queues(&self) -> impl Iterator<Item = (Word, Word, usize)> {
-        self.queues.iter().map(|(&(to, from), queue)| (to, from, queue.len()))
+        self.queues.keys().map(|&(to, from)| (to, from, self.length((to, from))))
     }
 
     /// The ranges of peers that a process waits to receive from.
@@ -273,7 +309,7 @@ impl Wire for Mail {
     fn take(bytes: &mut &[u8]) -> Self {
         let messages = Vec::<Message>::take(bytes);
         let (receivers, transfers) = (Wire::take(bytes), Wire::take(bytes));
-        let mut mail = Mail { queues: BTreeMap::new(), receivers, transfers, stamps: messages.len() as Word };
+        let mut mail = Mail { receivers, transfers, stamps: messages.len() as Word, ..Mail::default() };
         for message in messages {
             mail.queues.entry((message.to, message.from)).or_default().push_back(message);
         }

@@ -17,6 +17,12 @@ impl Queue {
         world.memory().set(self.0, Word::from(head) | Word::from(tail) << 32);
     }
 
+    #[cfg(feature = "steps")]
+    pub(crate) fn rename_ends(self, world: &impl World, moved: impl Fn(Pid) -> Pid) {
+        let (head, tail) = self.ends(world);
+        self.set_ends(world, moved(head), moved(tail));
+    }
+
     pub fn members(self, world: &impl World) -> impl Iterator<Item = Pid> {
         let some = |pid: Pid| (pid != 0).then_some(pid);
         std::iter::successors(some(self.ends(world).0), move |&pid| some(world.task(pid).next))

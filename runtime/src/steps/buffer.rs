@@ -3,9 +3,9 @@
 //! References are offsets from its start, so a state means the same in every buffer. Room for every possible process
 //! is reserved, and only the pages that are touched cost anything.
 
-use super::Executable;
+use super::{Executable, room};
 use crate::failure::Fault;
-use crate::rules::{Pid, Task};
+use crate::rules::{Pid, State, Task};
 use crate::{MAX_PROCESSES, Word};
 
 /// The start of a process's slot. Its frames follow. All zeros is a free slot.
@@ -23,6 +23,10 @@ pub struct Slot {
 pub const SLOT_BYTES: Word = size_of::<Slot>() as Word;
 /// A fault that waits to happen lies above the frames, as its kind, its site and its values.
 pub const FAULT_BYTES: Word = 40;
+
+/// Under a limit on address space, a buffer takes this fraction of it, but has room for some processes.
+const BUFFERS: u64 = 64;
+const FEWEST_PROCESSES: usize = 8;
 
 pub struct Buffer {
     start: *mut Word,
@@ -42,6 +46,9 @@ impl Buffer {
         let margin = executable.points.iter().map(|point| point.frame_bytes).max().unwrap_or(0);
         let stride_words = (SLOT_BYTES + executable.stack_bytes + margin + FAULT_BYTES) as usize / 8;
         let (global_words, mut capacity) = (executable.manifest.global_bytes as usize / 8, MAX_PROCESSES);
+        if let Some(share) = room::share(BUFFERS) {
+            capacity = capacity.min((share as usize / (8 * stride_words)).max(FEWEST_PROCESSES));
+        }
         loop {
             let bytes = 8 * (global_words + stride_words * capacity);
             let (access, flags) =
@@ -53,7 +60,7 @@ impl Buffer {
             }
             capacity /= 2;
             if capacity == 0 {
-                std::alloc::handle_alloc_error(std::alloc::Layout::new::<Slot>());
+                crate::internal::out_of_memory();
             }
         }
     }
@@ -76,6 +83,16 @@ impl Buffer {
     pub fn pointer(&self, pid: Pid, offset: u32) -> *mut Word {
         assert!(pid.wrapping_sub(1) < self.capacity);
         self.start.wrapping_add(self.global_words + (pid as usize - 1) * self.stride_words + offset as usize / 8)
+    }
+
+    /// From one slot to the next, in bytes.
+    pub fn stride(&self) -> Word {
+        8 * self.stride_words as Word
+    }
+
+    /// The process in whose slot an address lies, or 0.
+    pub fn owner(&self, address: Word) -> Pid {
+        (address as usize / 8).checked_sub(self.global_words).map_or(0, |word| (word / self.stride_words) as Pid + 1)
     }
 
     /// Those of all that is in use in a slot.
@@ -144,8 +161,32 @@ impl Drop for Buffer {
     }
 }
 
+/// The words of a slot are none, or start with a `Slot`.
+fn seen_in(words: &[Word]) -> Option<&Slot> {
+    // SAFETY: they do.
+    (size_of_val(words) >= size_of::<Slot>()).then(|| unsafe { &*words.as_ptr().cast::<Slot>() })
+}
+
+pub fn slot_in(words: &mut [Word]) -> Option<&mut Slot> {
+    // SAFETY: as in `seen_in`.
+    (size_of_val(words) >= size_of::<Slot>()).then(|| unsafe { &mut *words.as_mut_ptr().cast::<Slot>() })
+}
+
 /// Whether the process whose slot had these words could move.
 pub fn can_move(words: &[Word]) -> bool {
-    // SAFETY: the words of a slot are none, or start with a `Slot`.
-    size_of_val(words) >= size_of::<Slot>() && unsafe { &*words.as_ptr().cast::<Slot>() }.task.state.can_move()
+    seen_in(words).is_some_and(|slot| slot.task.state.can_move())
+}
+
+/// Where it stood, if it was ready.
+pub fn point_in(words: &[Word]) -> Option<usize> {
+    seen_in(words).filter(|slot| slot.task.state == State::Ready).map(|slot| words[slot.frame as usize / 8] as usize)
+}
+
+/// Visits its frames, each with its point.
+pub fn frames_in(words: &mut [Word], mut visit: impl FnMut(usize, &mut [Word])) {
+    let mut frame = seen_in(words).map_or(0, |slot| slot.frame as usize / 8);
+    while frame != 0 {
+        visit(words[frame] as usize, &mut words[frame..]);
+        frame = words[frame + 1] as usize / 8;
+    }
 }

@@ -5,8 +5,7 @@ use std::collections::VecDeque;
 use super::buffer::{Buffer, SLOT_BYTES, Slot};
 use super::deeds::Deeds;
 use super::order::Calls;
-use super::{Action, Executable, FRAME_HEADER_BYTES, Point, Reply, flags, workers};
-use crate::Word;
+use super::{Action, Executable, FRAME_HEADER_BYTES, Point, Reply, flags, room, workers};
 use crate::failure::{Failure, Fault, FaultKind};
 use crate::input::Input;
 use crate::manifest::SiteId;
@@ -16,6 +15,7 @@ use crate::routines::{Context, Routine};
 use crate::rules::mail::Mail;
 use crate::rules::{Event, Pid, State, World, family, transfer};
 use crate::wire::Wire;
+use crate::{MAX_PROCESSES, Word};
 
 /// What `Context::last_turn` holds while no loop has turned.
 const NO_TURN: Word = -1;
@@ -48,6 +48,8 @@ pub struct Machine {
     pub(super) refused_on: Word,
     /// Whether any process changed anything during the last step.
     pub(super) changed: bool,
+    /// Set when any process goes round a loop that need not end.
+    pub(super) looped: bool,
     pub(super) someone_ended: bool,
     /// The processes that the last step started.
     pub(super) started: Vec<Started>,
@@ -139,6 +141,7 @@ impl Machine {
             pending: None,
             refused_on: 0,
             changed: false,
+            looped: false,
             someone_ended: false,
             started: Vec::new(),
             deeds: Deeds::default(),
@@ -277,6 +280,7 @@ impl Machine {
             unsafe { *self.buffer.pointer(pid, callee).add(1) = frame.into() };
             frame = callee;
         }
+        self.looped |= self.context.flags & flags::LOOPED != 0;
         if frame == 0 {
             family::end(self, pid);
             self.release(pid);
@@ -289,6 +293,7 @@ impl Machine {
         let kept = flags::LAPPING
             | flags::EXITING
             | flags::AWAY
+            | flags::OWED
             | if stepping && self.stop.is_none() { 0 } else { flags::CHANGED };
         let slot = self.buffer.slot_mut(pid);
         (slot.frame, slot.top, slot.task.site) = (frame, frame + point.frame_bytes as u32, point.site);
@@ -318,6 +323,11 @@ impl Machine {
     pub(super) fn release(&mut self, pid: Pid) {
         *self.buffer.slot_mut(pid) = Slot::default();
         (self.first_free, self.someone_ended) = (self.first_free.min(pid), true);
+        self.trim();
+    }
+
+    /// Gives up the free slots at the end.
+    pub(super) fn trim(&mut self) {
         while self.last_pid > 0 && self.task(self.last_pid).state == State::Free {
             self.last_pid -= 1;
         }
@@ -363,6 +373,17 @@ impl Machine {
 
     pub(super) fn action(&self, pid: Pid) -> Action {
         self.point(pid).map_or(Action::None, |point| point.action)
+    }
+
+    /// Whether it may yet start a process.
+    pub(super) fn may_start(&self, pid: Pid) -> bool {
+        self.buffer.frames(pid).any(|(point, _)| self.executable.points[point].reaches_start)
+    }
+
+    /// Whether such a fault may be due to a shortage of address space, and not to the program.
+    pub(super) fn may_lack_room_for(&self, fault: FaultKind) -> bool {
+        fault == FaultKind::TooManyProcesses && (self.buffer.capacity as usize) < MAX_PROCESSES
+            || fault == FaultKind::Recursion && room::is_tight()
     }
 
     /// Explains a state in which nothing can change any more. The machine cannot go on afterwards.

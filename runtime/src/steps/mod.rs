@@ -10,6 +10,8 @@ mod machine;
 mod narrate;
 mod order;
 pub mod precedence;
+pub mod reductions;
+pub mod room;
 pub mod sample;
 pub mod schedule;
 mod stuck;
@@ -59,6 +61,9 @@ pub struct Executable {
     /// Whether a state could come back.
     pub may_loop: bool,
     pub plainly_endless: bool,
+    pub is_recursive: bool,
+    /// The largest number with which the program compares anything.
+    pub largest_bound: u64,
     pub has_sections: bool,
     /// For each point, the loops around it that may be spins.
     pub suspects: Vec<Vec<SiteId>>,
@@ -89,6 +94,8 @@ pub struct Point {
     /// Whether it reads or writes what no other process can be using.
     pub private: bool,
     pub reaches_section: bool,
+    /// Whether its function may yet start a process.
+    pub reaches_start: bool,
     pub frame_bytes: Word,
 }
 
@@ -126,6 +133,8 @@ pub mod flags {
     pub const EXITING: Word = 16;
     /// What it was started with keeps it from every critical section. Only the search sets this.
     pub(crate) const AWAY: Word = 32;
+    /// The search must try it before it tries some others again.
+    pub(crate) const OWED: Word = 64;
 }
 
 /// The last argument of `Observe`.

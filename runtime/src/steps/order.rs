@@ -37,6 +37,14 @@ impl Calls {
         self.open.clear();
     }
 
+    pub fn position_of(&self, pid: Pid) -> Option<usize> {
+        self.open.iter().position(|call| call.pid == pid)
+    }
+
+    pub fn rename(&mut self, moved: impl Fn(Pid) -> Pid) {
+        self.open.iter_mut().for_each(|call| call.pid = moved(call.pid));
+    }
+
     pub fn forget(&mut self, pid: Pid) {
         self.open.retain(|call| call.pid != pid);
     }

@@ -1,8 +1,9 @@
-//! Whether a process is trying to enter a critical section.
+//! What lies ahead of a process: whether it is trying to enter a critical section, and what it may use.
 
 use std::ops::Range;
 
 use super::machine::Machine;
+use super::reductions::{Prospect, Prospector};
 use super::{Action, flags};
 use crate::memory::{Address, Memory};
 use crate::routines::Routine;
@@ -63,10 +64,26 @@ impl Machine {
     }
 
     fn foresees_section(&self, pid: Pid, shown: &[Range<Address>], stops_at_remainder: bool) -> bool {
-        let start = self.buffer.addresses(pid).start;
-        let frames = Vec::from_iter(self.buffer.frames(pid).map(|(point, word)| (point, start + 8 * word as Address)));
+        let frames = self.frame_addresses(pid);
         let is_main = self.task(pid).kind == 0;
         let outlook = Outlook { frames: &frames, memory: self.memory(), shown, is_main, stops_at_remainder };
         self.executable.foresight.as_ref().is_none_or(|foresight| foresight(&outlook))
+    }
+
+    /// Depends on nothing but the process's own slot.
+    pub(super) fn prospect(&self, pid: Pid, prospector: &Prospector) -> Prospect {
+        let task = self.task(pid);
+        if matches!(task.state, State::Free | State::Failing | State::Spinning) {
+            return Prospect::default();
+        }
+        let (frames, shown) = (&self.frame_addresses(pid), &[self.buffer.addresses(pid)]);
+        let outlook =
+            Outlook { frames, memory: self.memory(), shown, is_main: task.kind == 0, stops_at_remainder: false };
+        prospector(&outlook, task.endpoint.into())
+    }
+
+    fn frame_addresses(&self, pid: Pid) -> Vec<(usize, Address)> {
+        let start = self.buffer.addresses(pid).start;
+        self.buffer.frames(pid).map(|(point, word)| (point, start + 8 * word as Address)).collect()
     }
 }

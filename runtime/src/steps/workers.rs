@@ -2,8 +2,9 @@
 
 use std::cell::Cell;
 
-use crate::Word;
+use super::room;
 use crate::manifest::Manifest;
+use crate::{Word, internal};
 
 /// As on threads, so that the same recursion fits in both engines.
 const DEPTH_BYTES: usize = 64 << 20;
@@ -20,7 +21,7 @@ pub fn stack_limit() -> Word {
 }
 
 pub fn available() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+    if room::is_tight() { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) }
 }
 
 fn spawn<'s, T: Send + 's>(
@@ -29,15 +30,14 @@ fn spawn<'s, T: Send + 's>(
     work: impl FnOnce() -> T + Send + 's,
 ) -> std::thread::ScopedJoinHandle<'s, T> {
     let frames = manifest.frame_bytes as usize;
-    let spawned = std::thread::Builder::new().stack_size(DEPTH_BYTES + MARGIN_BYTES + 2 * frames).spawn_scoped(
-        scope,
-        move || {
+    let depth = room::share(16).map_or(DEPTH_BYTES, |share| DEPTH_BYTES.min(share as usize));
+    let spawned =
+        std::thread::Builder::new().stack_size(depth + MARGIN_BYTES + 2 * frames).spawn_scoped(scope, move || {
             let here = 0_u8;
-            STACK_LIMIT.set((&raw const here as usize - DEPTH_BYTES - frames) as Word);
+            STACK_LIMIT.set((&raw const here as usize - depth - frames) as Word);
             work()
-        },
-    );
-    spawned.unwrap_or_else(|_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<[u8; DEPTH_BYTES]>()))
+        });
+    spawned.unwrap_or_else(|_| internal::out_of_memory())
 }
 
 fn join<T>(thread: std::thread::ScopedJoinHandle<'_, T>) -> T {

@@ -77,7 +77,7 @@ fn verified(
 
     let max_states = given.limits.max_states.unwrap_or(STATES);
     let settings = Settings { workers: given.workers, max_states, ..given.limits.settings() };
-    verify::search(both, lowered, &settings, console).map_err(|stop| match stop {
+    verify::search(both, lowered, &settings, None, console).map_err(|stop| match stop {
         Stop::Message(_, message) => (Grade::Unknown, message),
         Stop::Errors => (Grade::DoesNotCompile, first_error(both)),
     })

@@ -93,10 +93,10 @@ impl Verification {
             document["interleavings"] = count.clone().into();
         }
 
-        let outcome = |(key, schedule): &(Key, Schedule)| {
+        let outcome = |(key, schedule): (&Key, Option<&Schedule>)| {
             let variables = values::json(&value::variables(manifest, &key.words));
-            let mut entry =
-                json!({"status": "finished", "variables": variables, "schedule": self.tokens.token(schedule.clone())});
+            let token = schedule.map(|schedule| self.tokens.token(schedule.clone()));
+            let mut entry = json!({"status": "finished", "variables": variables, "schedule": token});
             if self.with_output {
                 entry["output"] = key.output.clone().into();
             }
@@ -110,7 +110,7 @@ impl Verification {
             }
             (shown.property.name(), entry)
         };
-        document["outcomes"] = findings.outcomes.iter().map(outcome).collect();
+        document["outcomes"] = self.outcomes().into_iter().map(outcome).collect();
         document["counterexamples"] = self.counterexamples.iter().map(example).collect();
         document["outcomes_omitted"] = findings.outcomes_omitted.into();
         document["notes"] = self.remarks().into();
@@ -134,15 +134,24 @@ impl Verification {
         })
     }
 
+    fn outcomes(&self) -> Vec<(&Key, Option<&Schedule>)> {
+        let findings = &self.verdicts.findings;
+        let mut all = Vec::from_iter(findings.outcomes.iter().map(|(key, schedule)| (key, Some(schedule))));
+        all.extend(findings.unscheduled.iter().map(|key| (key, None)));
+        all.sort_by_key(|(key, _)| *key);
+        all
+    }
+
     /// A heading, and a line for each of the first ways to finish.
     pub fn endings(&self) -> (String, Vec<String>) {
         let findings = &self.verdicts.findings;
-        let listed = findings.outcomes.iter().take(LISTED);
+        let outcomes = self.outcomes();
+        let listed = outcomes.iter().take(LISTED);
         let shown: Vec<(Variables, &str)> =
             listed.map(|(key, _)| (value::variables(self.manifest(), &key.words), &*key.output)).collect();
         let (mut lines, shared) =
             values::contrasted(&Vec::from_iter(shown.iter().map(|(variables, output)| (variables, *output))));
-        let count = findings.outcomes.len() as u64 + findings.outcomes_omitted;
+        let count = outcomes.len() as u64 + findings.outcomes_omitted;
         lines.extend(
             (count > LISTED as u64).then(|| format!("and {} more, which --json lists", grouped(count - LISTED as u64))),
         );

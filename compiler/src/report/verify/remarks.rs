@@ -7,11 +7,17 @@ use super::Verification;
 use super::words::{reason, title};
 use crate::caveats::Unreached;
 use crate::report::races;
+use crate::report::style::counted;
 
 impl Verification {
     pub fn remarks(&self) -> Vec<String> {
         let findings = &self.verdicts.findings;
         let mut remarks = Vec::from_iter(findings.growing.iter().map(|what| format!("This keeps growing: {what}.")));
+        remarks.extend(self.caveats.smaller_size.iter().map(|flags| format!("The search finishes with `{flags}`.")));
+        if !findings.unscheduled.is_empty() {
+            let count = counted(findings.unscheduled.len() as u64, "way");
+            remarks.push(format!("To keep within memory, no schedule is given for {count} to finish."));
+        }
         remarks.extend(findings.interleavings.iter().map(|count| format!("Interleavings: {count}.")));
         if let Some(limit) = self.verdicts.output_limit {
             remarks.push(format!("The list of outputs is incomplete, because {}.", reason(limit)));
@@ -34,11 +40,19 @@ impl Verification {
     fn left_out(&self) -> Vec<String> {
         let (dropped, findings) = (&self.verdicts.dropped, &self.verdicts.findings);
         let mut remarks = Vec::new();
+        let (shifted, names) = (&self.verdicts.shifted, |all: &[String]| {
+            list(&Vec::from_iter(all.iter().map(|name| format!("`{name}`"))))
+        });
         if !dropped.is_empty() {
-            let names = list(&Vec::from_iter(dropped.iter().map(|name| format!("`{name}`"))));
-            remarks.push(format!("The values of {names} decide nothing, so they were left out."));
+            remarks.push(format!("The values of {} decide nothing, so they were left out.", names(dropped)));
         }
-        if !dropped.is_empty() && !findings.violations.contains_key(&Property::ErrorFreedom) {
+        if !shifted.is_empty() {
+            remarks.push(format!(
+                "The values of {} matter only by their differences, so only those were kept.",
+                names(shifted)
+            ));
+        }
+        if dropped.len() + shifted.len() > 0 && !findings.violations.contains_key(&Property::ErrorFreedom) {
             remarks.push(match self.verdicts.grows_fast {
                 true => "They may grow fast enough to overflow.".into(),
                 false => "Each step adds a bounded amount, so it is assumed that they never reach 2^63.".into(),

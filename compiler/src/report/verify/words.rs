@@ -82,6 +82,7 @@ pub fn reason(limit: Limit) -> &'static str {
         Limit::Memory => "it reached the limit on memory (--max-memory)",
         Limit::Fuel => "a process computes for too long without taking a step",
         Limit::Choices => "one `random` has more than a million results",
+        Limit::Backlog => "a queue or a semaphore has no bound",
         Limit::Interrupted | Limit::Ends => "it was interrupted",
     }
 }
@@ -115,6 +116,10 @@ impl Verification {
     pub(super) fn stopped(&self) -> Option<String> {
         let findings = &self.verdicts.findings;
         let (states, depth) = (counted(findings.states, "state"), counted(findings.depth, "step"));
+        if let Some(backlog) = &findings.searched_backlog {
+            let fault = if findings.violations.is_empty() { "no fault" } else { "no other fault" };
+            return Some(format!("The states have no end, and there is {fault} with {backlog}."));
+        }
         findings.limit.map(|it| format!("The search was stopped after {states}, {depth} deep, because {}.", reason(it)))
     }
 

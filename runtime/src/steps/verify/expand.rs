@@ -1,26 +1,24 @@
-//! Packs and unpacks states, and lists the successors of one.
-//!
-//! A packed state is the number of slots, the number of each slot's part, the globals with runs of zeros folded,
-//! and then the input's position, the output's part, the mail and the watched calls, unless there are none.
+//! Lists the successors of one state.
 
+use super::ample::{self, Boldness, Choice, Scene, Set, Terms, members, only};
 use super::graph::{Kind, Label};
-use super::parts::{Cache, EMPTY, PartId, Parts, same, standing};
-use super::{Limit, Settings};
+use super::packing::Packer;
+use super::parts::{Cache, standing};
+use super::passes::Pass;
+use super::search::Tables;
+use super::symmetry::Sorter;
+use super::{Limit, Settings, shift};
 use crate::Word;
-use crate::failure::Status;
+use crate::failure::{Fault, FaultKind, Status};
 use crate::routines::Routine;
-use crate::rules::mail::Mail;
-use crate::rules::{Pid, State, World, servers};
+use crate::rules::{Pid, World};
 use crate::steps::machine::{Machine, Moved};
 use crate::steps::schedule::Move;
-use crate::steps::{Action, Executable, flags};
+use crate::steps::{Action, Executable, buffer, flags};
 use crate::tally::Allowance;
-use crate::wire::Wire;
 
 /// The most combinations of free choices that one step may have.
 const MOST_CHOICES: usize = 1 << 20;
-/// The most steps in one move.
-const MOST_MERGED: usize = 1 << 16;
 /// Once a computation has run out of fuel the search cannot be complete, and others get this little.
 const LATER_FUEL: u64 = 1 << 16;
 
@@ -28,6 +26,8 @@ pub enum Successor<'s> {
     State(&'s [u8]),
     Failed(Status),
     Unknown(Limit),
+    /// The process has a move, which is left for a later state.
+    Deferred,
 }
 
 /// One way to go on from a state.
@@ -36,221 +36,257 @@ pub struct Transition<'t> {
     pub successor: Successor<'t>,
     /// Empty unless they are recorded.
     pub moves: &'t [Move],
+    /// The id that each process has in the successor. Empty if all keep theirs.
+    pub places: &'t [u8],
     /// The machine as it stands afterwards.
     pub machine: &'t Machine,
 }
 
 pub struct Expander<'p> {
     pub machine: Box<Machine>,
+    pub packer: Packer<'p>,
+    pub sorter: Sorter<'p>,
+    /// Numbers the permutations of the edges, if those are kept.
+    pub permutations: Option<Cache<'p>>,
+    pub pass: &'p Pass<'p>,
+    /// Given if there is a partial order.
+    pub terms: Option<Terms>,
+    pub merges: bool,
+    /// Whether any steps were taken as one, or put off.
     pub merged: bool,
-    merges: bool,
+    /// Whether a message has failed to fit its receiver.
+    pub has_misdelivered: bool,
+    /// The moves of the edge in hand, if they are wanted.
+    pub moves: Option<Vec<Move>>,
     fuel: u64,
-    cache: Cache<'p>,
-    /// The state that was unpacked last.
-    slots: Vec<(PartId, &'p [Word])>,
-    globals: Vec<Word>,
-    packed_globals: Vec<u8>,
-    rest: Vec<u8>,
-    text: PartId,
-    packed: Vec<u8>,
+    /// Whether the machine still stands as it was unpacked.
+    is_fresh: bool,
+    /// Whether no process of that state can start another.
+    is_settled: bool,
+}
+
+/// What the moves that were tried say about whether they are enough.
+#[derive(Default)]
+struct Sequel {
+    has_looped: bool,
+    /// One of them fails, or its place among the moves of others can decide a verdict.
+    is_visible: bool,
 }
 
 impl<'p> Expander<'p> {
-    pub fn new(executable: &'static Executable, settings: &Settings, parts: &'p Parts) -> Self {
+    pub fn new(executable: &'static Executable, settings: &Settings, pass: &'p Pass, tables: &'p Tables) -> Self {
         let mut machine = Machine::new(executable, &settings.input);
         machine.output = settings.output.then(String::new);
-        let (slots, globals, packed_globals, rest, packed) = Default::default();
+        let shifts_messages = pass.reductions.drifts.iter().any(|drift| drift.messages != 0);
         Expander {
             machine,
-            merged: false,
+            packer: Packer::new(Cache::new(&tables.parts), (!shifts_messages).then_some(&tables.stowage)),
+            sorter: Sorter::new(executable, pass.likenesses()),
+            permutations: None,
+            pass,
+            terms: pass.terms(executable, settings),
             merges: settings.merge,
+            merged: false,
+            has_misdelivered: false,
+            moves: None,
             fuel: Allowance::GENEROUS.fuel,
-            cache: Cache::new(parts),
-            slots,
-            globals,
-            packed_globals,
-            rest,
-            text: EMPTY,
-            packed,
+            is_fresh: false,
+            is_settled: false,
         }
     }
 
-    pub fn initial(&mut self) -> Option<&[u8]> {
-        matches!(self.machine.boot(self.fuel), Moved::Done(_)).then(|| {
-            self.pack();
-            &self.packed[..]
-        })
-    }
-
-    pub fn unpack(&mut self, mut bytes: &[u8]) {
-        let count = u32::take(&mut bytes);
-        self.slots.clear();
-        self.slots.extend((0..count).map(|_| u32::take(&mut bytes)).map(|id| (id, self.cache.words(id))));
-        let (start, words) = (bytes, self.machine.buffer.globals().len());
-        self.globals.clear();
-        while self.globals.len() < words {
-            match Word::take(&mut bytes) {
-                0 => self.globals.resize(self.globals.len() + Word::take(&mut bytes) as usize, 0),
-                word => self.globals.push(word),
-            }
-        }
-        start[..start.len() - bytes.len()].clone_into(&mut self.packed_globals);
-        self.rest.clear();
-        if !bytes.is_empty() {
-            self.rest.extend(bytes);
-        }
-        self.reset();
-    }
-
-    /// Goes back to the state that was unpacked.
-    fn reset(&mut self) {
-        self.machine.set_last_pid(self.slots.len() as Pid);
-        self.slots.iter().zip(1..).for_each(|(slot, pid)| self.machine.buffer.set_words(pid, slot.1));
-        let (machine, mut rest) = (&mut *self.machine, &self.rest[..]);
-        machine.buffer.globals_mut().copy_from_slice(&self.globals);
-        machine.output.iter_mut().for_each(String::clear);
-        if rest.is_empty() {
-            (machine.input.position, machine.input.ended, self.text) = (0, false, EMPTY);
-            machine.clear_mail();
-            machine.calls.clear();
-        } else {
-            (machine.input.position, machine.input.ended) = (Word::take(&mut rest) as usize, bool::take(&mut rest));
-            (self.text, machine.mail) = (u32::take(&mut rest), Mail::take(&mut rest));
-            machine.calls = Wire::take(&mut rest);
+    /// Leaves the first state packed.
+    pub fn start(&mut self) -> Result<(), Limit> {
+        self.is_settled = false;
+        match self.machine.boot(self.fuel) {
+            Moved::Done(_) => self.pack(),
+            Moved::Refused | Moved::Failed(..) | Moved::OutOfFuel => Err(Limit::Fuel),
         }
     }
 
-    fn pack(&mut self) {
-        if self.machine.executable.has_sections && !self.machine.started.is_empty() {
-            self.machine.mark_those_away();
-        }
-        let (machine, out) = (&*self.machine, &mut self.packed);
-        out.clear();
-        machine.last_pid.put(out);
-        for pid in 1..=machine.last_pid {
-            let words = machine.buffer.words(pid);
-            match self.slots.get(pid as usize - 1) {
-                Some(&(id, before)) if same(before, words) => id.put(out),
-                _ => self.cache.number(words, || standing_of(machine, pid)).put(out),
-            }
-        }
-        if same(machine.buffer.globals(), &self.globals) {
-            out.extend(&self.packed_globals);
-        } else {
-            for run in machine.buffer.globals().chunk_by(|first, second| (*first, *second) == (0, 0)) {
-                run[0].put(out);
-                if run[0] == 0 {
-                    (run.len() as Word).put(out);
-                }
-            }
-        }
-        let text = match machine.output.as_deref() {
-            None | Some("") => self.text,
-            Some(more) => self
-                .cache
-                .number(&Vec::from_iter([self.text.into()].into_iter().chain(more.bytes().map(Word::from))), || 0),
-        };
-        let has_read = machine.input.position != 0 || machine.input.ended;
-        if has_read || text != EMPTY || !machine.mail.is_empty() || !machine.calls.is_empty() {
-            (machine.input.position as Word).put(out);
-            machine.input.ended.put(out);
-            text.put(out);
-            machine.mail.put(out);
-            machine.calls.put(out);
-        }
+    pub fn unpack(&mut self, state: &[u8]) {
+        self.packer.unpack(&mut self.machine, state);
+        self.is_fresh = true;
+        self.is_settled = self.packer.parts.iter().all(|part| part.standing & standing::STARTS == 0);
     }
 
-    /// All that was printed on the way to the state that was unpacked.
-    pub fn output(&mut self) -> String {
-        let (mut pieces, mut text) = (Vec::new(), self.text);
-        while let Some((before, piece)) = self.cache.words(text).split_first() {
-            pieces.push(piece);
-            text = *before as PartId;
+    /// Goes back to the state that was unpacked, to take a step from it.
+    pub fn step(&mut self, pid: Pid) -> Moved {
+        if !std::mem::take(&mut self.is_fresh) {
+            self.packer.reset(&mut self.machine);
         }
-        String::from_utf8_lossy(&Vec::from_iter(pieces.into_iter().rev().flatten().map(|&byte| byte as u8)))
-            .into_owned()
+        self.machine.deeds.all.iter_mut().for_each(Vec::clear);
+        (self.machine.context.fuel, self.machine.looped) = (self.fuel as Word, false);
+        self.machine.step(pid)
     }
 
-    /// Visits the successors in a fixed order. The moves that lead to each are given only if `records`.
-    pub fn expand(&mut self, state: &[u8], records: bool, mut visit: impl FnMut(Transition)) {
+    /// Visits the successors in a fixed order, with those of each process together.
+    pub fn expand(&mut self, state: &[u8], mut visit: impl FnMut(Transition)) {
         self.unpack(state);
-        let (mut moves, mut is_fresh) = (Vec::new(), true);
-        for pid in 1..=self.slots.len() as Pid {
-            if !crate::steps::buffer::can_move(self.slots[pid as usize - 1].1) {
-                continue;
+        let Some((choice, able)) = self.choose() else {
+            for pid in 1..=self.packer.parts.len() as Pid {
+                if buffer::can_move(&self.packer.parts[pid as usize - 1].words) {
+                    self.try_moves(pid, None, &mut Sequel::default(), &mut visit);
+                }
             }
-            for tried in 0.. {
-                if !std::mem::take(&mut is_fresh) {
-                    self.reset();
+            return;
+        };
+
+        let (mut sequel, mut tried) = (Sequel::default(), 0);
+        let mut wanted = choice.first;
+        while wanted & able != tried {
+            for pid in members(wanted & able & !tried) {
+                self.try_moves(pid, Some(&choice), &mut sequel, &mut visit);
+            }
+            tried = wanted & able;
+            wanted |= if sequel.is_visible { able } else { choice.after_a_turn * Set::from(sequel.has_looped) };
+        }
+        for pid in members(able & !tried) {
+            self.merged = true;
+            let is_resting = self.packer.parts[pid as usize - 1].standing & standing::COULD_STARVE == 0;
+            let label = Label::new(pid, if is_resting { Kind::Optional } else { Kind::Changing });
+            visit(Transition {
+                label,
+                successor: Successor::Deferred,
+                moves: &[],
+                places: &[],
+                machine: &self.machine,
+            });
+        }
+    }
+
+    /// With all who have a move. Nothing if they must all be tried.
+    fn choose(&mut self) -> Option<(Choice, Set)> {
+        let terms = self.terms.filter(|_| self.packer.parts.len() as Pid <= ample::MOST_PIDS)?;
+        for pid in 1..=self.packer.parts.len() as Pid {
+            self.look_ahead(self.packer.parts[pid as usize - 1], pid);
+        }
+        let ready: Set = self.machine.pids().filter(|&pid| self.machine.can_move(pid)).map(only).sum();
+        let awaiting: Set = members(ready).filter(|&pid| self.machine.action(pid) == Action::Await).map(only).sum();
+        let refused: Set = members(awaiting).filter(|&pid| self.is_refused(pid)).map(only).sum();
+        if !std::mem::replace(&mut self.is_fresh, true) {
+            self.packer.reset(&mut self.machine);
+        }
+
+        let able = Some(ready & !refused).filter(|able| able.count_ones() > 1)?;
+        Some((Scene { terms, machine: &self.machine, parts: &self.packer.parts, able }.choose()?, able))
+    }
+
+    fn is_refused(&mut self, pid: Pid) -> bool {
+        for _ in 0..MOST_CHOICES {
+            if self.step(pid) != Moved::Refused {
+                break;
+            } else if !self.machine.choices.advance() {
+                return true;
+            }
+        }
+        self.machine.choices.script.clear();
+        false
+    }
+
+    fn try_moves(
+        &mut self,
+        pid: Pid,
+        choice: Option<&Choice>,
+        sequel: &mut Sequel,
+        visit: &mut impl FnMut(Transition),
+    ) {
+        let action = self.action_of(pid);
+        for tried in 0.. {
+            let (moved, has_more) = self.take_move(pid);
+            let label = Label::new(pid, kind(action, moved));
+            self.sorter.places.clear();
+            let successor = match moved {
+                Moved::Refused => None,
+                Moved::Done(_) => {
+                    sequel.has_looped |= self.machine.looped;
+                    sequel.is_visible |= choice.is_some() && self.has_lost_standing();
+                    self.settle_debts(choice);
+                    Some(self.pack().map_or_else(Successor::Unknown, |()| Successor::State(&self.packer.packed)))
                 }
-                let action = self.machine.action(pid);
-                self.machine.deeds.all.iter_mut().for_each(Vec::clear);
-                self.machine.context.fuel = self.fuel as Word;
-                let mut moved = self.machine.step(pid);
-                moves.clear();
-                moves.extend(records.then(|| Move { pid, choices: self.machine.choices.values() }));
-                let has_more = self.machine.choices.advance();
-                if let (Moved::Done(raised), true) = (moved, self.merges) {
-                    moved = self.merge(pid, raised, records.then_some(&mut moves));
+                Moved::Failed(_, fault) => Some(self.failure(fault)),
+                Moved::OutOfFuel => {
+                    self.fuel = LATER_FUEL;
+                    Some(Successor::Unknown(Limit::Fuel))
                 }
-                let label = Label::new(pid, kind(action, moved));
-                let successor = match moved {
-                    Moved::Refused => None,
-                    Moved::Done(_) => {
-                        self.pack();
-                        Some(Successor::State(&self.packed))
-                    }
-                    Moved::Failed(_, fault) => Some(Successor::Failed(fault.status())),
-                    Moved::OutOfFuel => {
-                        self.fuel = LATER_FUEL;
-                        Some(Successor::Unknown(Limit::Fuel))
-                    }
-                };
-                if let Some(successor) = successor {
-                    visit(Transition { label, successor, moves: &moves, machine: &self.machine });
-                }
-                if has_more && tried == MOST_CHOICES {
-                    self.machine.choices.script.clear();
-                    let successor = Successor::Unknown(Limit::Choices);
-                    visit(Transition { label, successor, moves: &moves, machine: &self.machine });
-                }
-                if !has_more || tried == MOST_CHOICES {
-                    break;
-                }
+            };
+
+            let (moves, machine) = (self.moves.as_deref().unwrap_or_default(), &*self.machine);
+            if let Some(successor) = successor {
+                sequel.is_visible |= !matches!(successor, Successor::State(_));
+                visit(Transition { label, successor, moves, places: &self.sorter.places, machine });
+            }
+            if has_more && tried == MOST_CHOICES {
+                visit(Transition { label, successor: Successor::Unknown(Limit::Choices), moves, places: &[], machine });
+                self.machine.choices.script.clear();
+            }
+            if !has_more || tried == MOST_CHOICES {
+                break;
             }
         }
     }
 
-    /// Goes on with the steps that commute with every step of every other process.
-    ///
-    /// It stops at each turn of a loop that need not end, so every cycle still has a state in which all processes are
-    /// tried. It leaves a process that is trying alone, since the properties of sections look at where it stands.
-    fn merge(&mut self, pid: Pid, mut raised: Word, mut moves: Option<&mut Vec<Move>>) -> Moved {
-        let machine = &mut *self.machine;
-        for _ in 0..MOST_MERGED {
-            let Some(point) = (pid <= machine.last_pid && !machine.someone_ended).then(|| machine.point(pid)).flatten()
-            else {
-                break;
-            };
-            let commutes = match point.action {
-                Action::Read | Action::Write => point.private || machine.is_alone(pid),
-                Action::Runtime(Routine::Print | Routine::Activity) => {
-                    machine.output.is_none() || machine.is_alone(pid)
-                }
-                Action::Runtime(Routine::Sleep) => true,
-                _ => false,
-            };
-            if !commutes || raised & flags::LOOPED != 0 || machine.may_be_trying(pid) || !machine.started.is_empty() {
-                break;
-            }
-            self.merged = true;
-            moves.iter_mut().for_each(|moves| moves.push(Move { pid, choices: Vec::new() }));
-            match machine.step(pid) {
-                Moved::Done(more) => raised |= more,
-                other => return other,
-            }
+    /// Its next step in the state that was unpacked.
+    fn action_of(&self, pid: Pid) -> Action {
+        let point = buffer::point_in(&self.packer.parts[pid as usize - 1].words);
+        point.map_or(Action::None, |point| self.machine.executable.points[point].action)
+    }
+
+    fn failure(&mut self, fault: Fault) -> Successor<'static> {
+        self.has_misdelivered |= matches!(fault.kind, FaultKind::MessageType | FaultKind::MessageRange);
+        if self.machine.may_lack_room_for(fault.kind) {
+            Successor::Unknown(Limit::Memory)
+        } else {
+            Successor::Failed(fault.status())
         }
-        Moved::Done(raised)
+    }
+
+    /// Whether the move has ended someone's trying, or left the servers with one client less.
+    fn has_lost_standing(&mut self) -> bool {
+        let Some(terms) = self.terms.filter(|terms| terms.minds_blocking) else { return false };
+        let watched = standing::TRYING | if terms.has_servers { standing::CLIENT } else { 0 };
+        let is_replaced = self.machine.started.iter().any(|started| started.is_successor);
+        is_replaced
+            || (1..=self.packer.parts.len() as Pid).any(|pid| {
+                let before = self.packer.parts[pid as usize - 1].standing & watched;
+                before & !self.packer.part_of(&self.machine, pid).standing != 0
+            })
+    }
+
+    /// A turn of a loop pays all who were tried, and trying everyone pays everyone.
+    fn settle_debts(&mut self, choice: Option<&Choice>) {
+        let is_in_turn = self.terms.is_some_and(|terms| terms.boldness == Boldness::InTurn);
+        if !is_in_turn || choice.is_some() && !self.machine.looped {
+            return;
+        }
+        let mut owed = choice.map_or(0, |choice| choice.owed & !choice.after_a_turn);
+        for started in self.machine.started.iter().filter(|started| started.pid <= ample::MOST_PIDS) {
+            owed &= !only(started.pid);
+        }
+        for pid in Vec::from_iter(self.machine.pids()) {
+            let is_owed = pid <= ample::MOST_PIDS && owed & only(pid) != 0;
+            let slot = self.machine.buffer.slot_mut(pid);
+            slot.flags = slot.flags & !flags::OWED | if is_owed { flags::OWED } else { 0 };
+        }
+    }
+
+    fn pack(&mut self) -> Result<(), Limit> {
+        let machine = &mut *self.machine;
+        if self.pass.backlog.as_ref().is_some_and(|backlog| backlog.is_exceeded(machine)) {
+            return Err(Limit::Backlog);
+        }
+        if machine.executable.has_sections && !machine.started.is_empty() {
+            machine.mark_those_away();
+        }
+
+        let drifts = &self.pass.reductions.drifts;
+        let has_work = !drifts.is_empty() || !self.sorter.is_idle();
+        if has_work && (self.is_settled || !machine.pids().any(|pid| machine.may_start(pid))) {
+            drifts.iter().try_for_each(|drift| shift::shift(machine, drift)).map_err(|shift::TooFast| Limit::Ends)?;
+            self.sorter.sort(machine);
+        }
+        self.packer.pack(machine);
+        Ok(())
     }
 }
 
@@ -264,24 +300,4 @@ fn kind(action: Action, moved: Moved) -> Kind {
         (_, true, false) => Kind::Changing,
         (_, true, true) => Kind::ChangingRound,
     }
-}
-
-fn standing_of(machine: &Machine, pid: Pid) -> u8 {
-    let task = machine.task(pid);
-    let could_starve = !matches!(task.state, State::Join | State::Courier)
-        && machine.action(pid) != Action::Runtime(Routine::Remainder);
-    let file_of = |point: usize| machine.manifest().site(machine.executable.points[point].site).file;
-    let is_in_answer = machine.buffer.frames(pid).any(|(point, _)| Some(file_of(point)) == machine.executable.answer);
-    let bit = |condition: bool, bit: u8| if condition { bit } else { 0 };
-    bit(machine.is_trying(pid), standing::TRYING)
-        | bit(could_starve, standing::COULD_STARVE)
-        | bit(task.monitors > 0 || is_in_answer, standing::IN_CALL)
-        | bit(servers::is_client(machine, pid), standing::CLIENT)
-        | bit(machine.suspects(pid).next().is_some(), standing::MAY_SPIN)
-        | bit(machine.action(pid) == Action::Runtime(Routine::Select), standing::SELECTS)
-}
-
-/// The parts of a packed state's processes.
-pub fn parts_of(mut state: &[u8]) -> impl Iterator<Item = PartId> {
-    (0..u32::take(&mut state)).map(move |_| u32::take(&mut state))
 }

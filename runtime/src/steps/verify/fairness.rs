@@ -7,94 +7,120 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::{Component, each_component};
 use super::graph::{Graph, NOWHERE};
 use super::store::StateId;
+use super::view::{Node, View};
 use crate::rules::Pid;
 
-/// Some states of the search as a graph of their own. Each keeps all its edges, and those that are not to be followed
-/// lead nowhere.
-#[derive(Default)]
+/// Some nodes of a view as a graph of their own. Each keeps all its edges, and those that are not to be followed lead
+/// nowhere.
 pub struct Part {
     pub graph: Graph,
-    /// The state of the search that each one is. Several may be the same.
-    pub origins: Vec<StateId>,
+    /// What each one is in the search. Several may be the same.
+    pub origins: Vec<Origin>,
     /// If given, whether each edge is one of those of which a cycle needs at least one.
     pub needed: Option<Vec<bool>>,
 }
 
-/// Its first state, and its edges as states and their edge numbers, all in terms of the search.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin {
+    pub state: StateId,
+    /// The id that the process which is kept waiting has there.
+    pub victim: Pid,
+}
+
 pub struct Cycle {
-    pub start: StateId,
-    pub edges: Vec<(StateId, usize)>,
+    pub start: Origin,
+    /// Each with its number among the edges of its state.
+    pub edges: Vec<(Origin, usize)>,
 }
 
 /// What a cycle has yet to hold.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Debt {
     Move(Pid),
     NeededEdge,
 }
 
 /// Whether weak fairness alone lets a run stay in a component.
-pub fn is_fair(graph: &Graph, component: &Component, follows: impl Fn(usize) -> bool) -> bool {
-    let moves_within = |state: StateId, pid: Pid| {
-        let is_move = |edge: usize| graph.labels[edge].pid() == pid && component.contains(graph.targets[edge]);
-        graph.span(state).any(|edge| is_move(edge) && follows(edge))
+pub fn is_fair(view: &View, component: &Component, follows: impl Fn(Node, usize) -> bool) -> bool {
+    let (graph, first) = (view.graph, component.nodes[0]);
+    let within = |node: Node| {
+        let follows = &follows;
+        view.span(node).filter(move |&edge| component.contains(view.target(node, edge)) && follows(node, edge))
     };
-    let excuses = |state: StateId, pid: Pid| moves_within(state, pid) || graph.obliged(state).all(|other| other != pid);
-    graph.obliged(component.states[0]).all(|pid| component.states.iter().any(|&state| excuses(state, pid)))
+    let excuses = |node: Node, pid: Pid| {
+        within(node).any(|edge| graph.labels[edge].pid() == pid) || graph.obliged(view.state(node)).all(|it| it != pid)
+    };
+    let comes_to_an_excuse = |pid: Pid| {
+        let (mut seen, mut pending) = (FxHashSet::default(), VecDeque::from([(first, pid)]));
+        while let Some((node, pid)) = pending.pop_front() {
+            if excuses(node, pid) {
+                return true;
+            }
+            let next = within(node).map(|edge| (view.target(node, edge), graph.moved(edge, pid)));
+            pending.extend(next.filter(|&next| seen.insert(next)));
+        }
+        false
+    };
+
+    let keeps_ids = graph.permutations.is_empty() || within(first).next().is_none();
+    graph.obliged(view.state(first)).all(|pid| match keeps_ids {
+        true => component.nodes.iter().any(|&node| excuses(node, pid)),
+        false => comes_to_an_excuse(pid),
+    })
 }
 
 impl Part {
-    pub fn of(graph: &Graph, states: &[StateId], follows: impl Fn(usize) -> bool) -> Part {
-        let numbers: FxHashMap<StateId, StateId> = states.iter().copied().zip(0..).collect();
-        let mut part = Part { origins: states.to_vec(), ..Part::default() };
-        for &state in states {
-            for edge in graph.span(state) {
-                let target = numbers.get(&graph.targets[edge]).filter(|_| follows(edge));
-                part.graph.targets.push(target.copied().unwrap_or(NOWHERE));
-                part.graph.labels.push(graph.labels[edge]);
+    pub fn empty(like: &Graph) -> Part {
+        Part { graph: Graph { places: like.places.clone(), ..Graph::default() }, origins: Vec::new(), needed: None }
+    }
+
+    pub fn of(view: &View, nodes: &[Node], follows: impl Fn(Node, usize) -> bool) -> Part {
+        let numbers: FxHashMap<Node, StateId> = nodes.iter().copied().zip(0..).collect();
+        let mut part = Part::empty(view.graph);
+        for &node in nodes {
+            for edge in view.span(node) {
+                let target = numbers.get(&view.target(node, edge)).filter(|_| follows(node, edge));
+                part.graph.push_like(view.graph, edge, target.copied().unwrap_or(NOWHERE));
             }
-            part.graph.ends.push(part.graph.targets.len() as u32);
+            part.graph.end_state();
+            part.origins.push(Origin { state: view.state(node), victim: view.pid(node) });
         }
         part
     }
 
-    /// The fair cycle that is nearest to the start of the search. `draws` says whether the moves that a process has in
-    /// a state of the search are results that must all come up.
-    pub fn fair_cycle(mut self, draws: impl Fn(StateId, Pid) -> bool) -> Option<Cycle> {
+    /// The fair cycle that is nearest to the start of the search. `draws` says whether the victim's moves in a state
+    /// are results that must all come up.
+    pub fn fair_cycle(mut self, draws: impl Fn(Origin) -> bool) -> Option<Cycle> {
         loop {
             let (mut cut, mut nearest) = (Vec::new(), None::<StateId>);
-            each_component(
-                &self.graph,
-                |_| true,
-                |_| true,
-                |component| {
-                    let edges = || component.states.iter().flat_map(|&state| self.graph.span(state));
-                    let stays = |edge: &usize| component.contains(self.graph.targets[*edge]);
-                    cut.extend(edges().filter(|edge| !stays(edge)));
+            let view = View::plain(&self.graph);
+            let visit = |component: &Component| {
+                let edges = || component.nodes.iter().flat_map(|&state| self.graph.span(state));
+                let stays = |edge: &usize| component.contains(self.graph.targets[*edge]);
+                cut.extend(edges().filter(|edge| !stays(edge)));
 
-                    let before = cut.len();
-                    for &state in component.states {
-                        let own = Vec::from_iter(self.graph.span(state));
-                        for results in own.chunk_by(|&one, &other| self.pid(one) == self.pid(other)) {
-                            if !results.iter().all(stays) && draws(self.origins[state as usize], self.pid(results[0])) {
-                                cut.extend(results.iter().filter(|edge| stays(edge)));
-                            }
-                        }
+                let before = cut.len();
+                for &state in component.nodes {
+                    let origin = self.origins[state as usize];
+                    let results = || self.graph.span(state).filter(|&edge| self.pid(edge) == origin.victim);
+                    if !results().all(|edge| stays(&edge)) && draws(origin) {
+                        cut.extend(results().filter(stays));
                     }
+                }
 
-                    let has_needed =
-                        self.needed.as_ref().is_none_or(|needed| edges().filter(stays).any(|edge| needed[edge]));
-                    if cut.len() == before && has_needed && is_fair(&self.graph, component, |_| true) {
-                        let states = component.states.iter().copied().chain(nearest);
-                        nearest = states.min_by_key(|&state| self.origins[state as usize]);
-                    }
-                },
-            );
+                let has_needed =
+                    self.needed.as_ref().is_none_or(|needed| edges().filter(stays).any(|edge| needed[edge]));
+                if cut.len() == before && has_needed && is_fair(&view, component, |_, _| true) {
+                    let states = component.nodes.iter().copied().chain(nearest);
+                    nearest = states.min_by_key(|&state| self.origins[state as usize]);
+                }
+            };
+            each_component(&view, |_| true, |_, _| true, visit);
 
             cut.retain(|&edge| self.graph.targets[edge] != NOWHERE);
             for &edge in &cut {
@@ -110,12 +136,15 @@ impl Part {
         self.graph.labels[edge].pid()
     }
 
-    fn pays(&self, edge: usize, debt: Debt) -> bool {
+    /// The debt as it stands after an edge, unless that pays it.
+    fn after(&self, edge: usize, debt: Debt) -> Option<Debt> {
         match debt {
             Debt::Move(pid) => {
-                self.pid(edge) == pid || self.graph.obliged(self.graph.targets[edge]).all(|it| it != pid)
+                let moved = self.graph.moved(edge, pid);
+                let is_obliged = self.graph.obliged(self.graph.targets[edge]).any(|it| it == moved);
+                (self.pid(edge) != pid && is_obliged).then_some(Debt::Move(moved))
             }
-            Debt::NeededEdge => self.needed.as_ref().is_some_and(|needed| needed[edge]),
+            Debt::NeededEdge => self.needed.as_ref().is_some_and(|needed| !needed[edge]).then_some(debt),
         }
     }
 
@@ -125,13 +154,16 @@ impl Part {
         let mut owed = Vec::from_iter(moves.chain(self.needed.is_some().then_some(Debt::NeededEdge)));
         let (mut edges, mut at) = (Vec::new(), start);
         while !owed.is_empty() || at != start {
-            let is_goal = |edge: usize| match owed[..] {
-                [] => self.graph.targets[edge] == start,
-                [..] => owed.iter().any(|&debt| self.pays(edge, debt)),
+            // Where ids change, a way can keep track of only one debt.
+            let chased = owed.first().copied().filter(|_| !self.graph.permutations.is_empty());
+            let is_goal = |edge: usize, chased: Option<Debt>| match (chased, &owed[..]) {
+                (Some(debt), _) => self.after(edge, debt).is_none(),
+                (None, []) => self.graph.targets[edge] == start,
+                (None, owed) => owed.iter().any(|&debt| self.after(edge, debt).is_none()),
             };
-            for (state, edge) in self.shortest_way(at, is_goal) {
+            for (state, edge) in self.shortest_way((at, chased), is_goal) {
                 at = self.graph.targets[edge];
-                owed.retain(|&debt| !self.pays(edge, debt));
+                owed = owed.into_iter().filter_map(|debt| self.after(edge, debt)).collect();
                 edges.push((self.origins[state as usize], edge - self.graph.span(state).start));
             }
         }
@@ -139,22 +171,27 @@ impl Part {
     }
 
     /// Each edge with the state that it leaves, up to the first that is a goal.
-    fn shortest_way(&self, from: StateId, is_goal: impl Fn(usize) -> bool) -> Vec<(StateId, usize)> {
-        let (mut reached, mut pending) = (FxHashMap::<StateId, (StateId, usize)>::default(), VecDeque::from([from]));
+    fn shortest_way(&self, from: Chase, is_goal: impl Fn(usize, Option<Debt>) -> bool) -> Vec<(StateId, usize)> {
+        let (mut reached, mut pending) = (FxHashMap::<Chase, (Chase, usize)>::default(), VecDeque::from([from]));
         let last = 'found: loop {
-            let state = pending.pop_front().expect("a fair component holds a fair cycle");
+            let (state, debt) = pending.pop_front().expect("a fair component holds a fair cycle");
             for edge in self.graph.span(state).filter(|&edge| self.graph.targets[edge] != NOWHERE) {
-                let target = self.graph.targets[edge];
-                if is_goal(edge) {
-                    break 'found (state, edge);
-                } else if target != from && !reached.contains_key(&target) {
-                    reached.insert(target, (state, edge));
-                    pending.push_back(target);
+                if is_goal(edge, debt) {
+                    break 'found ((state, debt), edge);
+                }
+                let next = (self.graph.targets[edge], debt.and_then(|debt| self.after(edge, debt)));
+                if next != from && !reached.contains_key(&next) {
+                    reached.insert(next, ((state, debt), edge));
+                    pending.push_back(next);
                 }
             }
         };
-        let mut way = Vec::from_iter(std::iter::successors(Some(last), |(state, _)| reached.get(state).copied()));
+        let backwards = std::iter::successors(Some(last), |(chase, _)| reached.get(chase).copied());
+        let mut way = Vec::from_iter(backwards.map(|((state, _), edge)| (state, edge)));
         way.reverse();
         way
     }
 }
+
+/// A state, and the debt that is followed through it.
+type Chase = (StateId, Option<Debt>);

@@ -1,23 +1,28 @@
-//! What needs the whole graph: busy-wait deadlocks, fair cycles, overtaking, and the count of interleavings.
+//! What needs the whole graph: fair cycles on which a process is kept waiting, and overtaking.
 
-use num_bigint::BigUint;
+use std::collections::BTreeSet;
 
 use super::components::{Component, each_component};
-use super::expand::{Expander, parts_of};
-use super::fairness::{Cycle, Part, is_fair};
-use super::graph::{Graph, Kind};
+use super::expand::Expander;
+use super::fairness::{Cycle, Origin, Part, is_fair};
+use super::graph::{DEFERRED, Graph, Kind};
 use super::overtaking::Overtakings;
+use super::packing::parts_of;
 use super::parts::{PartId, standing};
 use super::search::Search;
 use super::spins::Turns;
 use super::store::{StateId, Store};
+use super::view::{Node, View};
 use super::{Counterexample, Overtaking, Property};
 use crate::rules::{Pid, State, World};
 use crate::steps::schedule::Schedule;
 use crate::steps::{Machine, stuck, workers};
 
+/// The most moves of a cycle that must be gone round several times before every process is back in its place.
+const LONGEST_CYCLE: usize = 2_000_000;
+
 /// A way for one process to be kept waiting for ever.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Plight {
     Trying,
     /// Trying, while nobody enters.
@@ -27,11 +32,6 @@ enum Plight {
     /// In a loop that may be a spin, outside an entry protocol. Only its turns can tell.
     Looping,
     InCall,
-}
-
-struct Lasso {
-    cycle: Cycle,
-    victim: Pid,
 }
 
 /// The spins of a component were too many to follow.
@@ -46,33 +46,39 @@ struct Analysis<'a> {
 
 pub fn decide(search: &mut Search) {
     let blocked = search.witnesses.get(&Property::DeadlockFreedom).map(|witness| witness.0);
-    let Some(graph) = search.graph.take() else {
+    let Some(mut graph) = search.graph.take() else {
         // With no cycle and no rest, only a deadlock keeps a process waiting.
-        if let Some(start) = blocked {
-            record(search, Property::StarvationFreedom, Lasso { cycle: Cycle { start, edges: Vec::new() }, victim: 0 });
+        if let Some(state) = blocked {
+            record(
+                search,
+                Property::StarvationFreedom,
+                Cycle { start: Origin { state, victim: 0 }, edges: Vec::new() },
+            );
         }
         return;
     };
-    let has_servers = search.executable.manifest.has_servers();
-    let analysis = Analysis { graph: &graph, store: &search.store, standings: search.parts.standings(), has_servers };
+    graph.learn_places(&search.tables.permutations);
+    let standings = search.tables.parts.all().map(|part| part.standing).collect();
     let (manifest, idle) = (search.executable.manifest, &mut vec![(); search.settings.workers.max(1)]);
+    let analysis = Analysis { graph: &graph, store: &search.store, standings, has_servers: manifest.has_servers() };
+
     let (looping, plights): (Vec<_>, Vec<_>) =
         analysis.possible_plights().into_iter().partition(|&(_, plight)| plight == Plight::Looping);
     let found =
-        workers::share(manifest, idle, plights.len(), |(), job| analysis.examine(plights[job].0, plights[job].1));
+        workers::share(manifest, idle, plights.len(), |(), job| analysis.examine(&plights[job].0, plights[job].1));
     let starving =
-        plights.iter().zip(&found).filter(|((_, plight), (lasso, _))| *plight == Plight::Trying && lasso.is_some());
-    let starving: Vec<Pid> = starving.map(|((pid, _), _)| *pid).collect();
+        plights.iter().zip(&found).filter(|((_, plight), (cycle, _))| *plight == Plight::Trying && cycle.is_some());
+    let starving: Vec<&[Pid]> = starving.map(|((pids, _), _)| &pids[..]).collect();
     let stalled =
         workers::share(manifest, idle, starving.len(), |(), job| analysis.examine(starving[job], Plight::Stalled));
 
     let findings = &mut search.findings;
     let overtaking = found.iter().map(|it| it.1).max().unwrap_or(Overtaking::AtMost(0));
     let is_complete = findings.limit.is_none();
-    findings.cyclic = search.settings.only_if_endless && analysis.is_cyclic();
+    findings.cyclic = search.settings.only_if_endless && graph.has_cycle(|_| true);
     findings.overtaking =
         Some(overtaking).filter(|&it| search.executable.has_sections && (is_complete || it == Overtaking::Unbounded));
-    findings.interleavings = search.settings.count.then(|| analysis.interleavings(is_complete)).flatten();
+    findings.interleavings = search.settings.count.then(|| graph.interleavings(is_complete)).flatten();
 
     let expander = &mut search.expanders[0];
     let mut scratch = Machine::new(search.executable, &search.settings.input);
@@ -81,41 +87,56 @@ pub fn decide(search: &mut Search) {
         None
     });
     let mut starved = nearest(found);
-    for (pid, _) in looping {
+    for (pids, _) in looping {
         if starved.is_none() {
-            starved = analysis.spinning(pid, expander).unwrap_or_else(|TooLarge| {
+            starved = analysis.spinning(&pids, expander).unwrap_or_else(|TooLarge| {
                 findings.undecided.insert(Property::StarvationFreedom);
                 None
             });
         }
     }
-    findings.starves_spinning = starved.as_ref().is_some_and(|lasso| analysis.is_spin(lasso));
+    findings.starves_spinning = starved.as_ref().is_some_and(|cycle| analysis.is_spin(cycle));
 
     if let Some(state) = spinning {
-        let schedule = Schedule::of(search.moves_to(state));
+        let schedule = Schedule::of(search.journey_to(state).moves);
         search.findings.violations.insert(Property::DeadlockFreedom, Counterexample { schedule, victim: None });
     }
-    for (property, lasso) in [(Property::StarvationFreedom, starved), (Property::Progress, nearest(stalled))] {
-        if let Some(lasso) = lasso {
-            record(search, property, lasso);
+    for (property, cycle) in [(Property::StarvationFreedom, starved), (Property::Progress, nearest(stalled))] {
+        if let Some(cycle) = cycle {
+            record(search, property, cycle);
         }
     }
 }
 
-fn nearest(found: Vec<(Option<Lasso>, Overtaking)>) -> Option<Lasso> {
-    found.into_iter().filter_map(|it| it.0).min_by_key(|lasso| (lasso.cycle.start, lasso.cycle.edges.len()))
+fn nearest(found: Vec<(Option<Cycle>, Overtaking)>) -> Option<Cycle> {
+    found.into_iter().filter_map(|it| it.0).min_by_key(|cycle| (cycle.start.state, cycle.edges.len()))
 }
 
-fn record(search: &mut Search, property: Property, Lasso { cycle, victim }: Lasso) {
-    let mut moves = search.moves_to(cycle.start);
-    let cycle_from = Some(moves.len());
-    moves.extend(cycle.edges.into_iter().flat_map(|(state, edge)| search.moves_of_edge(state, edge)));
-    search.expanders[0].unpack(search.store.state(cycle.start));
+fn record(search: &mut Search, property: Property, Cycle { start, edges }: Cycle) {
+    let before = search.journey_to(start.state);
+    let legs = Vec::from_iter(edges.into_iter().map(|(origin, edge)| search.leg_of_edge(origin.state, edge)));
+    let mut journey = before.clone();
+    legs.iter().for_each(|leg| journey.take(leg));
+    while !journey.is_placed_as(&before) {
+        legs.iter().for_each(|leg| journey.take(leg));
+        if journey.moves.len() > before.moves.len() + LONGEST_CYCLE {
+            search.findings.undecided.insert(property);
+            return;
+        }
+    }
 
+    search.expanders[0].unpack(search.store.state(start.state));
     let machine = &search.expanders[0].machine;
     let anyone = || machine.pids().find(|&pid| machine.task(pid).state != State::Join);
-    let victim = Some(victim).filter(|&pid| pid != 0).or_else(anyone).map(|pid| machine.name(pid));
-    let schedule = Schedule::Listed { moves, cycle_from };
+    let name = |pid: Pid| match before.real(pid) {
+        real if real == pid => machine.name(pid),
+        real => {
+            let index = machine.task(pid).index + i64::from(real) - i64::from(pid);
+            machine.manifest().process_name(&crate::rules::Task { index, ..*machine.task(pid) })
+        }
+    };
+    let victim = Some(start.victim).filter(|&pid| pid != 0).or_else(anyone).map(name);
+    let schedule = Schedule::Listed { moves: journey.moves, cycle_from: Some(before.moves.len()) };
     search.findings.violations.insert(property, Counterexample { schedule, victim });
 }
 
@@ -153,8 +174,9 @@ impl Analysis<'_> {
         !self.has_servers || parts_of(self.store.state(state)).any(is_client)
     }
 
-    /// Leaves out what no state could be part of: a process that always has a move, and no quiet one, is not waiting.
-    fn possible_plights(&self) -> Vec<(Pid, Plight)> {
+    /// Each with the ids that one process can have. Leaves out what no state could be part of: a process that always
+    /// has a move, and no quiet one, is not waiting.
+    fn possible_plights(&self) -> BTreeSet<(Vec<Pid>, Plight)> {
         const PLIGHTS: [Plight; 4] = [Plight::Trying, Plight::Waiting, Plight::Looping, Plight::InCall];
         let mut possible: Vec<[bool; 4]> = Vec::new();
         for state in 0..self.graph.len() as StateId {
@@ -167,7 +189,8 @@ impl Analysis<'_> {
             }
         }
         let each = |(known, pid): ([bool; 4], Pid)| {
-            PLIGHTS.into_iter().zip(known).filter(|it| it.1).map(move |it| (pid, it.0))
+            let pids = self.graph.places.orbit(pid);
+            PLIGHTS.into_iter().zip(known).filter(|it| it.1).map(move |it| (pids.clone(), it.0))
         };
         possible.into_iter().zip(1..).flat_map(each).collect()
     }
@@ -182,49 +205,47 @@ impl Analysis<'_> {
     }
 
     /// The components in which weak fairness lets a process stay in a plight, nearest first.
-    fn fair_parts(&self, pid: Pid, plight: Plight, mut visit: impl FnMut(&Component)) -> impl Iterator<Item = Part> {
-        let follows = move |edge: usize| plight.follows(pid, self.graph, edge);
-        let mut fair: Vec<Vec<StateId>> = Vec::new();
-        each_component(
-            self.graph,
-            |state| plight.admits(self.standing(state, pid)) && self.has_clients(state),
-            follows,
-            |component| {
-                if is_fair(self.graph, component, follows) {
-                    fair.push(component.states.to_vec());
-                }
-                visit(component);
-            },
-        );
-        fair.sort_by_cached_key(|states| states.iter().copied().min());
-        fair.into_iter().map(move |states| Part::of(self.graph, &states, follows))
+    fn fair_parts(&self, view: &View, plight: Plight, mut visit: impl FnMut(&Component)) -> impl Iterator<Item = Part> {
+        let follows = move |node: Node, edge: usize| plight.follows(view.pid(node), self.graph, edge);
+        let is_inside = |node: Node| {
+            plight.admits(self.standing(view.state(node), view.pid(node))) && self.has_clients(view.state(node))
+        };
+        let mut fair: Vec<Vec<Node>> = Vec::new();
+        each_component(view, is_inside, follows, |component| {
+            if is_fair(view, component, follows) {
+                fair.push(component.nodes.to_vec());
+            }
+            visit(component);
+        });
+        fair.sort_by_cached_key(|nodes| nodes.iter().copied().min());
+        fair.into_iter().map(move |nodes| Part::of(view, &nodes, follows))
     }
 
-    fn lasso(&self, part: Part, victim: Pid) -> Option<Lasso> {
-        let is_own_draw = |state, pid| pid == victim && self.standing(state, pid) & standing::SELECTS == 0;
-        let cycle = part.fair_cycle(is_own_draw)?;
-        Some(Lasso { cycle, victim })
+    fn fair_cycle(&self, part: Part) -> Option<Cycle> {
+        part.fair_cycle(|Origin { state, victim }| self.standing(state, victim) & standing::SELECTS == 0)
     }
 
     /// The nearest fair cycle on which a process stays in a plight, and how often it can be overtaken while trying.
-    fn examine(&self, pid: Pid, plight: Plight) -> (Option<Lasso>, Overtaking) {
-        let mut count = Overtakings::new(if plight == Plight::Trying { self.graph.len() } else { 0 });
+    fn examine(&self, pids: &[Pid], plight: Plight) -> (Option<Cycle>, Overtaking) {
+        let view = View::following(self.graph, pids);
+        let mut count = Overtakings::new(if plight == Plight::Trying { view.end() } else { 0 });
         let visit = |component: &Component| {
             if plight == Plight::Trying {
-                count.visit(self.graph, component, pid);
+                count.visit(&view, component);
             }
         };
-        let lasso = self.fair_parts(pid, plight, visit).find_map(|part| self.lasso(part, pid));
-        (lasso, count.most(self.graph, pid))
+        let cycle = self.fair_parts(&view, plight, visit).find_map(|part| self.fair_cycle(part));
+        (cycle, count.most(&view))
     }
 
     /// A fair cycle on which a process stays in one loop, whose turns change nothing though their steps do.
-    fn spinning(&self, pid: Pid, expander: &mut Expander) -> Result<Option<Lasso>, TooLarge> {
-        for part in self.fair_parts(pid, Plight::Looping, |_| ()) {
-            let turns = Turns::of(&part, pid, self.store, expander);
+    fn spinning(&self, pids: &[Pid], expander: &mut Expander) -> Result<Option<Cycle>, TooLarge> {
+        let view = View::following(self.graph, pids);
+        for part in self.fair_parts(&view, Plight::Looping, |_| ()) {
+            let turns = Turns::of(&part, self.store, expander);
             for watched in turns.loops() {
-                if let Some(lasso) = self.lasso(turns.idle(watched).ok_or(TooLarge)?, pid) {
-                    return Ok(Some(lasso));
+                if let Some(cycle) = self.fair_cycle(turns.idle(watched).ok_or(TooLarge)?) {
+                    return Ok(Some(cycle));
                 }
             }
         }
@@ -232,11 +253,12 @@ impl Analysis<'_> {
     }
 
     /// Whether the victim starves only because the steps that it takes are those of a spin.
-    fn is_spin(&self, Lasso { cycle, victim }: &Lasso) -> bool {
-        let always = |bit: u8| cycle.edges.iter().all(|&(state, _)| self.standing(state, *victim) & bit != 0);
-        let moves =
-            |&(state, edge): &(StateId, usize)| self.graph.labels[self.graph.span(state).start + edge].pid() == *victim;
-        cycle.edges.iter().any(moves) && !always(standing::TRYING) && !always(standing::IN_CALL)
+    fn is_spin(&self, Cycle { edges, .. }: &Cycle) -> bool {
+        let always = |bit: u8| edges.iter().all(|(it, _)| self.standing(it.state, it.victim) & bit != 0);
+        let moves = |&(it, edge): &(Origin, usize)| {
+            self.graph.labels[self.graph.span(it.state).start + edge].pid() == it.victim
+        };
+        edges.iter().any(moves) && !always(standing::TRYING) && !always(standing::IN_CALL)
     }
 
     /// The first state of a component that nothing leaves, and in which all who move only spin, unless it comes after
@@ -248,31 +270,28 @@ impl Analysis<'_> {
         scratch: &mut Machine,
     ) -> Result<Option<StateId>, TooLarge> {
         let graph = self.graph;
+        let taken = |state: StateId| graph.edges(state).filter(|&(target, _)| target != DEFERRED);
         let may_only_spin = |state: StateId| {
             let may_spin = |pid: Pid| self.standing(state, pid) & standing::MAY_SPIN != 0;
             !graph.span(state).is_empty()
                 && self.has_clients(state)
-                && graph.edges(state).all(|(_, label)| label.is_quiet() || may_spin(label.pid()))
+                && taken(state).all(|(_, label)| label.is_quiet() || may_spin(label.pid()))
         };
         let mut closed: Vec<(StateId, bool)> = Vec::new();
-        each_component(
-            graph,
-            may_only_spin,
-            |_| true,
-            |component| {
-                let edges = || component.states.iter().flat_map(|&state| graph.edges(state));
-                if edges().all(|(target, _)| component.contains(target)) {
-                    let is_quiet = edges().all(|(_, label)| label.is_quiet());
-                    closed.extend(component.states.iter().min().map(|&first| (first, is_quiet)));
-                }
-            },
-        );
+        let visit = |component: &Component| {
+            if component.nodes.iter().flat_map(|&state| taken(state)).all(|(target, _)| component.contains(target)) {
+                let is_quiet = component.nodes.iter().flat_map(|&state| graph.edges(state)).all(|it| it.1.is_quiet());
+                closed.extend(component.nodes.iter().min().map(|&first| (first, is_quiet)));
+            }
+        };
+        each_component(&View::plain(graph), may_only_spin, |_, _| true, visit);
         closed.retain(|&(first, _)| blocked.is_none_or(|blocked| first < blocked));
         closed.sort_unstable();
 
         let mut none = Ok(None);
         for (first, is_quiet) in closed {
             expander.unpack(self.store.state(first));
+            let is_quiet = is_quiet || expander.terms.is_some() && stuck::is_quiet(&expander.machine, scratch);
             match if is_quiet { Some(true) } else { stuck::only_spins(&expander.machine, scratch, stuck::EFFORT) } {
                 Some(true) => return Ok(Some(first)),
                 Some(false) => {}
@@ -280,41 +299,5 @@ impl Analysis<'_> {
             }
         }
         none
-    }
-
-    fn is_cyclic(&self) -> bool {
-        let mut is_cyclic = false;
-        each_component(
-            self.graph,
-            |_| true,
-            |_| true,
-            |component| {
-                is_cyclic =
-                    is_cyclic || self.graph.edges(component.states[0]).any(|(target, _)| component.contains(target));
-            },
-        );
-        is_cyclic
-    }
-
-    fn interleavings(&self, is_complete: bool) -> Option<String> {
-        if self.is_cyclic() {
-            return Some("infinite".into());
-        } else if !is_complete {
-            return None;
-        }
-        let (mut ways, one) = (vec![BigUint::ZERO; self.graph.len()], BigUint::from(1_u8));
-        each_component(
-            self.graph,
-            |_| true,
-            |_| true,
-            |component| {
-                let state = component.states[0];
-
-                let onwards: BigUint =
-                    self.graph.edges(state).map(|(target, _)| ways.get(target as usize).unwrap_or(&one)).sum();
-                ways[state as usize] = onwards.max(one.clone());
-            },
-        );
-        ways.first().map(BigUint::to_string)
     }
 }

@@ -1,19 +1,29 @@
 //! Visits every state of a program, and decides its properties.
 
+mod ample;
 mod components;
 mod expand;
 mod fairness;
 mod graph;
 mod growth;
 mod liveness;
+mod merge;
 mod overtaking;
+mod packing;
 mod parts;
+mod passes;
 mod search;
+mod shift;
 mod spins;
 mod store;
+mod stow;
+mod symmetry;
+mod view;
+mod ways;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::reductions::Reductions;
 use super::schedule::Schedule;
 use super::{Executable, workers};
 use crate::failure::Status;
@@ -97,8 +107,20 @@ pub enum Limit {
     /// One step had too many free choices.
     Choices,
     Interrupted,
-    /// See [`Settings::only_if_endless`].
+    /// See [`Settings::only_if_endless`]. Also, a counter that is shifted has moved too far in one step.
     Ends,
+    /// A queue or a semaphore grows without bound.
+    Backlog,
+}
+
+/// What a search is for.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Aim {
+    Decide,
+    /// Its result is used only if it is complete, so it does not ask why it is not.
+    Glance,
+    /// It may stop once it has a counterexample to each of these.
+    Find(BTreeSet<Property>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -123,7 +145,7 @@ pub struct Findings {
     pub depth: u64,
     /// The memory that the states and their graph took.
     pub bytes: u64,
-    /// Whether any steps were merged, so that a shortest way in moves may not be one in steps.
+    /// Whether any steps were merged or put off, so that a shortest way in moves may not be one in steps.
     pub merged: bool,
     /// Whether a state comes back. Known only to a search that is `only_if_endless`.
     pub cyclic: bool,
@@ -136,28 +158,29 @@ pub struct Findings {
     /// In digits, or `infinite`.
     pub interleavings: Option<String>,
     pub outcomes: Vec<(Key, Schedule)>,
+    /// More outcomes, whose schedules would have taken too much memory.
+    pub unscheduled: Vec<Key>,
     pub outcomes_omitted: u64,
     /// What keeps growing, if the search was stopped.
     pub growing: Vec<String>,
+    /// How far such queues and semaphores were searched in full, as in "up to 8 messages waiting".
+    pub searched_backlog: Option<String>,
     /// For each statement, whether some execution has reached it.
     pub reached: Vec<bool>,
 }
 
 /// `progress` is told how many states have been found.
 pub fn explore(executable: &'static Executable, settings: &Settings, progress: &(dyn Fn(u64) + Sync)) -> Findings {
-    workers::with_room(executable.manifest, || {
-        let parts = parts::Parts::default();
-        let mut search = search::Search::new(executable, settings, &parts);
-        search.run(progress);
-        if search.findings.limit == Some(Limit::Ends) {
-            return search.findings;
-        }
-        search.store.forget_table();
-        search.record_witnesses();
-        liveness::decide(&mut search);
-        if search.findings.limit.is_some() {
-            search.findings.growing = growth::growing(&mut search);
-        }
-        search.findings
-    })
+    explore_reduced(executable, &Reductions::default(), Aim::Decide, settings, progress)
+}
+
+/// The partial order needs [`Settings::merge`], and shifted counters need [`Settings::only_if_endless`].
+pub fn explore_reduced(
+    executable: &'static Executable,
+    reductions: &Reductions,
+    aim: Aim,
+    settings: &Settings,
+    progress: &(dyn Fn(u64) + Sync),
+) -> Findings {
+    workers::with_room(executable.manifest, || passes::Passes { executable, settings, progress }.run(reductions, aim))
 }

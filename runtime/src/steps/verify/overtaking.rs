@@ -2,45 +2,45 @@
 
 use super::Overtaking;
 use super::components::Component;
-use super::graph::{Graph, Kind};
-use super::store::StateId;
-use crate::rules::Pid;
+use super::graph::Kind;
+use super::view::{Node, View};
 
-/// For each state in which one process is trying, the most entries that others can make while it stays so.
+/// For each node at which one process is trying, the most entries that others can make while it stays so.
 pub struct Overtakings(Vec<u32>);
 
 impl Overtakings {
     const OUTSIDE: u32 = u32::MAX;
     const UNBOUNDED: u32 = u32::MAX - 1;
 
-    pub fn new(states: usize) -> Self {
-        Overtakings(vec![Self::OUTSIDE; states])
+    pub fn new(nodes: usize) -> Self {
+        Overtakings(vec![Self::OUTSIDE; nodes])
     }
 
-    fn of(&self, state: StateId) -> Option<u32> {
-        self.0.get(state as usize).copied().filter(|&count| count != Self::OUTSIDE)
+    fn of(&self, node: Node) -> Option<u32> {
+        self.0.get(node as usize).copied().filter(|&count| count != Self::OUTSIDE)
     }
 
-    pub fn visit(&mut self, graph: &Graph, component: &Component, pid: Pid) {
+    pub fn visit(&mut self, view: &View, component: &Component) {
         let mut most = 0;
-        let edges = component.states.iter().flat_map(|&state| graph.span(state));
-        for edge in edges.filter(|&edge| !graph.replaces(edge, pid)) {
-            let (target, enters) = (graph.targets[edge], graph.labels[edge].kind() == Kind::Entering);
-            let onwards = self.of(target).map_or(0, |count| (count + u32::from(enters)).min(Self::UNBOUNDED));
-            most = most.max(if enters && component.contains(target) { Self::UNBOUNDED } else { onwards });
+        for &node in component.nodes {
+            for edge in view.span(node).filter(|&edge| !view.graph.replaces(edge, view.pid(node))) {
+                let (target, enters) = (view.target(node, edge), view.graph.labels[edge].kind() == Kind::Entering);
+                let onwards = self.of(target).map_or(0, |count| (count + u32::from(enters)).min(Self::UNBOUNDED));
+                most = most.max(if enters && component.contains(target) { Self::UNBOUNDED } else { onwards });
+            }
         }
-        component.states.iter().for_each(|&state| self.0[state as usize] = most);
+        component.nodes.iter().for_each(|&node| self.0[node as usize] = most);
     }
 
     /// Counts from where the process is blocked, or has just gone round a loop.
-    pub fn most(&self, graph: &Graph, pid: Pid) -> Overtaking {
-        let mut most = 0;
-        for (state, own) in (0..self.0.len() as StateId).filter_map(|state| Some((state, self.of(state)?))) {
+    pub fn most(&self, view: &View) -> Overtaking {
+        let (labels, mut most) = (&view.graph.labels, 0);
+        for (node, own) in (0..self.0.len() as Node).filter_map(|node| Some((node, self.of(node)?))) {
             let mut is_blocked = true;
-            for (target, label) in graph.edges(state).filter(|edge| edge.1.pid() == pid) {
+            for edge in view.span(node).filter(|&edge| labels[edge].pid() == view.pid(node)) {
                 is_blocked = false;
-                if matches!(label.kind(), Kind::QuietRound | Kind::ChangingRound) {
-                    most = most.max(self.of(target).unwrap_or(0));
+                if matches!(labels[edge].kind(), Kind::QuietRound | Kind::ChangingRound) {
+                    most = most.max(self.of(view.target(node, edge)).unwrap_or(0));
                 }
             }
             most = most.max(if is_blocked { own } else { 0 });

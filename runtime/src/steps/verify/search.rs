@@ -4,35 +4,40 @@
 //! the new ones in order, so the result does not depend on the number of workers.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use rustc_hash::FxHashSet;
-
-use super::expand::{Expander, Successor, Transition, parts_of};
-use super::graph::{Graph, Label, NOWHERE};
-use super::parts::Parts;
+use super::ample::Boldness;
+use super::expand::{Expander, Successor, Transition};
+use super::graph::{DEFERRED, Graph, Label, NOWHERE, pack_places};
+use super::growth::{Backlog, Growth};
+use super::packing::parts_of;
+use super::parts::{Cache, EMPTY, PartId, Parts};
+use super::passes::{Flaw, Pass};
 use super::store::{StateId, Store, hash};
-use super::{Counterexample, Findings, Limit, Property, Settings};
+use super::stow::Stowage;
+use super::{Findings, Limit, Property, Settings};
 use crate::failure::Status;
+use crate::interrupt;
 use crate::rules::Pid;
-use crate::steps::schedule::{Move, Schedule};
 use crate::steps::{Executable, workers};
-use crate::tally::Key;
-use crate::{interrupt, value};
 
 /// The states in one worker's job, and the jobs in one batch.
 const JOB: usize = 256;
 const BATCH: usize = 64;
 /// How many lookups ahead the table is fetched.
 const AHEAD: usize = 12;
-/// The most outcomes that are listed.
-const OUTCOMES: usize = 100_000;
+/// The states after which the search first looks for moves put off for ever, and for a queue that grows without bound.
+/// It looks again each time that it has grown fourfold.
+const FIRST_REVIEW: usize = 1 << 9;
+const FIRST_GROWTH_REVIEW: usize = 1 << 13;
 /// State and edge numbers have 32 bits.
 const MOST_EDGES: usize = 4_000_000_000;
 
 pub struct Search<'s> {
     pub executable: &'static Executable,
     pub settings: &'s Settings,
-    pub parts: &'s Parts,
+    pass: &'s Pass<'s>,
+    pub tables: &'s Tables,
     pub expanders: Vec<Expander<'s>>,
     pub store: Store,
     /// Kept only where it can matter.
@@ -40,7 +45,19 @@ pub struct Search<'s> {
     pub findings: Findings,
     /// The first state from which each safety property fails, with the failing edge unless it is a deadlock.
     pub witnesses: BTreeMap<Property, (StateId, Option<usize>)>,
-    finished: Vec<StateId>,
+    pub finished: Vec<StateId>,
+    /// The id that each process has in the first state.
+    pub first_places: Vec<u8>,
+    /// What grows without bound, if that has stopped the search.
+    pub unbounded: Option<Backlog>,
+}
+
+/// What the states and the edges refer to by number.
+#[derive(Default)]
+pub struct Tables {
+    pub parts: Parts,
+    pub permutations: Parts,
+    pub stowage: Stowage,
 }
 
 /// The successors of some consecutive states.
@@ -56,6 +73,7 @@ struct Expanded {
 
 struct Edge {
     label: Label,
+    permutation: PartId,
     target: Target,
 }
 
@@ -64,61 +82,154 @@ enum Target {
     Unseen { hash: u32, start: usize, length: u32 },
     Failed(Status),
     Unknown(Limit),
+    Deferred,
 }
 
 impl<'s> Search<'s> {
-    pub fn new(executable: &'static Executable, settings: &'s Settings, parts: &'s Parts) -> Self {
-        let expanders = (0..settings.workers.max(1)).map(|_| Expander::new(executable, settings, parts)).collect();
+    pub fn new(executable: &'static Executable, settings: &'s Settings, pass: &'s Pass, tables: &'s Tables) -> Self {
         let graph = (executable.may_loop || executable.has_sections || settings.count).then(Graph::default);
-        let (store, findings, witnesses, finished) = Default::default();
-        Search { executable, settings, parts, expanders, store, graph, findings, witnesses, finished }
+        let expander = |_| {
+            let mut expander = Expander::new(executable, settings, pass, tables);
+            let permutes = graph.is_some() && !expander.sorter.is_idle();
+            expander.permutations = permutes.then(|| Cache::new(&tables.permutations));
+            expander
+        };
+        let expanders = (0..settings.workers.max(1)).map(expander).collect();
+        let (store, findings, witnesses, finished, first_places, unbounded) = Default::default();
+        Search {
+            executable,
+            settings,
+            pass,
+            tables,
+            expanders,
+            store,
+            graph,
+            findings,
+            witnesses,
+            finished,
+            first_places,
+            unbounded,
+        }
     }
 
-    pub fn run(&mut self, progress: &dyn Fn(u64)) {
-        let Some(initial) = self.expanders[0].initial() else { return self.findings.limit = Some(Limit::Fuel) };
+    pub fn run(&mut self, progress: &dyn Fn(u64)) -> Result<(), Flaw> {
+        self.findings.limit = self.expanders[0].start().err();
+        if self.findings.limit.is_some() {
+            return Ok(());
+        }
+        let initial = &self.expanders[0].packer.packed;
+        self.first_places = self.expanders[0].sorter.places.clone();
         self.store.reserve(1);
         self.store.insert(hash(initial), initial, NOWHERE);
-        let (mut next, mut widest) = (0, initial.len());
+
+        let (mut next, mut widest, mut review) = (0, initial.len(), FIRST_REVIEW);
         while next < self.store.len() {
-            // Large states go in small batches, so that a batch cannot jump far past the limit on memory.
-            let room = (JOB * BATCH)
-                .min((1 << 22) / widest + 1)
-                .min(self.settings.max_states.saturating_sub(self.store.len() as u64) as usize / 2 + 1);
-            let end = self.store.len().min(next + room);
-            let store = &self.store;
-            let jobs = workers::share(
-                self.executable.manifest,
-                &mut self.expanders,
-                (end - next).div_ceil(JOB),
-                |expander, job| expand(expander, store, next + job * JOB..end.min(next + (job + 1) * JOB)),
-            );
-            for job in jobs {
-                widest = widest.max(job.bytes.len() / job.counts.len().max(1));
-                next = self.absorb(next, &job);
-            }
+            next = self.expand_batch(next, &mut widest);
             progress(self.store.len() as u64);
-            // Deciding liveness takes about 10 bytes more for each state.
-            self.findings.bytes = self.store.memory()
-                + self.parts.bytes()
-                + self.graph.as_ref().map_or(0, |graph| graph.memory() + 10 * graph.len() as u64);
-            if let Some(limit) = self.reached().filter(|&limit| next < self.store.len() || limit == Limit::Ends) {
+            self.findings.bytes = self.memory();
+            let is_left = next < self.store.len();
+            if is_left && self.store.len() >= review {
+                self.check_order()?;
+                self.unbounded = (self.store.len() >= FIRST_GROWTH_REVIEW).then(|| self.growth().backlog()).flatten();
+                review = 4 * self.store.len();
+            }
+            if let Some(limit) = self.reached().filter(|&limit| is_left || limit == Limit::Ends) {
                 self.findings.limit = Some(limit);
                 break;
             }
         }
+        if self.findings.limit != Some(Limit::Ends) {
+            self.check_order()?;
+        }
+        if matches!(self.findings.limit, Some(Limit::States | Limit::Memory | Limit::Interrupted | Limit::Backlog)) {
+            self.name_growth();
+        }
+
         self.findings.states = self.store.len() as u64;
         self.findings.depth = self.ancestors(self.store.len() as StateId - 1).count() as u64 - 1;
         self.findings.merged = self.expanders.iter().any(|expander| expander.merged);
         let is_reached = |statement: usize| self.expanders.iter().any(|it| it.machine.reached[statement] != 0);
         self.findings.reached = (0..self.executable.statements).map(is_reached).collect();
+        Ok(())
+    }
+
+    /// Gives the state after the last of the batch. `widest` is the most bytes that one state's successors have taken.
+    fn expand_batch(&mut self, next: usize, widest: &mut usize) -> usize {
+        // Large states go in small batches, so that a batch cannot jump far past the limit on memory.
+        let room = (JOB * BATCH)
+            .min((1 << 22) / *widest + 1)
+            .min(self.settings.max_states.saturating_sub(self.store.len() as u64) as usize / 2 + 1);
+        let end = self.store.len().min(next + room);
+        let store = &self.store;
+        let jobs = workers::share(
+            self.executable.manifest,
+            &mut self.expanders,
+            (end - next).div_ceil(JOB),
+            |expander, job| expand(expander, store, next + job * JOB..end.min(next + (job + 1) * JOB)),
+        );
+        jobs.into_iter().fold(next, |next, job| {
+            *widest = (*widest).max((job.bytes.len() + size_of_val(&job.edges[..]) / 4) / job.counts.len().max(1));
+            self.absorb(next, &job)
+        })
+    }
+
+    /// The most ids that one process can have.
+    fn breadth(&self) -> usize {
+        let classes = self.pass.likenesses().into_iter().flat_map(|likeness| &likeness.classes);
+        classes.map(Vec::len).max().unwrap_or(1).next_power_of_two()
+    }
+
+    fn memory(&self) -> u64 {
+        // Deciding liveness takes about 10 bytes more for each node of a view.
+        let of_graph =
+            self.graph.as_ref().map_or(0, |graph| graph.memory() + 10 * (graph.len() * self.breadth()) as u64);
+        let Tables { parts, permutations, stowage } = self.tables;
+        self.store.memory() + parts.bytes() + permutations.bytes() + stowage.bytes() + of_graph
+    }
+
+    fn check_order(&self) -> Result<(), Flaw> {
+        let is_bold = matches!(self.pass.boldness, Some(Boldness::Smallest | Boldness::Apart));
+        if self.pass.boldness.is_some() && self.expanders.iter().any(|expander| expander.has_misdelivered) {
+            return Err(Flaw::Misdelivers);
+        }
+        let ignores = is_bold && self.graph.as_ref().is_some_and(|graph| graph.has_cycle(|state| graph.defers(state)));
+        if ignores { Err(Flaw::Ignores) } else { Ok(()) }
+    }
+
+    /// Goes on from a few of the latest states.
+    fn growth(&mut self) -> Growth {
+        if !self.pass.watches_growth || !self.executable.may_loop && !self.executable.is_recursive {
+            return Growth::default();
+        }
+        let last = self.store.len() as StateId - 1;
+        let runs = [last, last - last / 16, last - last / 4].map(|state| self.journey_to(state).moves);
+        Growth::of(self.executable, &self.settings.input, &runs)
+    }
+
+    fn name_growth(&mut self) {
+        let growth = self.growth();
+        self.findings.growing = growth.names();
+        if self.findings.limit == Some(Limit::States) {
+            self.unbounded = growth.backlog();
+        }
     }
 
     fn reached(&self) -> Option<Limit> {
-        let edges = self.graph.as_ref().map_or(self.store.len(), |graph| graph.targets.len());
+        let size = self.graph.as_ref().map_or(0, |graph| graph.targets.len().max(self.store.len() * self.breadth()));
+        let is_shown = |it: &Property| match it {
+            Property::StarvationFreedom => self.witnesses.contains_key(&Property::DeadlockFreedom),
+            other => self.witnesses.contains_key(other),
+        };
+        let has_ended = self.settings.only_if_endless && !self.finished.is_empty();
         let limits = [
-            (self.settings.only_if_endless && !self.finished.is_empty(), Limit::Ends),
+            (has_ended || self.findings.limit == Some(Limit::Ends), Limit::Ends),
             (interrupt::requested(), Limit::Interrupted),
-            (self.store.len() as u64 > self.settings.max_states || edges > MOST_EDGES, Limit::States),
+            (self.unbounded.is_some(), Limit::Backlog),
+            (self.pass.enough.as_ref().is_some_and(|wanted| wanted.iter().all(is_shown)), Limit::States),
+            (
+                self.store.len() as u64 > self.settings.max_states || size.max(self.store.len()) > MOST_EDGES,
+                Limit::States,
+            ),
             (self.findings.bytes > self.settings.max_bytes, Limit::Memory),
         ];
         limits.into_iter().find_map(|(is_reached, limit)| is_reached.then_some(limit))
@@ -131,7 +242,7 @@ impl<'s> Search<'s> {
             let known = graph.targets.len();
             graph.replaced.extend(job.replaced.iter().map(|&(edge, pid)| (known + edge, pid)));
         }
-        let mut position = 0;
+        let (mut position, sorts) = (0, !self.expanders[0].sorter.is_idle());
         for (&count, state) in job.counts.iter().zip(first as StateId..) {
             for (number, edge) in job.edges[position..][..count as usize].iter().enumerate() {
                 if let Some(Edge { target: Target::Unseen { hash, .. }, .. }) = job.edges.get(position + number + AHEAD)
@@ -149,17 +260,21 @@ impl<'s> Search<'s> {
                         NOWHERE
                     }
                     Target::Unknown(limit) => {
-                        self.findings.limit = Some(limit);
+                        // Any other limit says more than a bound on the queues does.
+                        let earlier = self.findings.limit.filter(|&it| it != Limit::Backlog && limit != Limit::Ends);
+                        self.findings.limit = earlier.or(Some(limit));
                         NOWHERE
                     }
+                    Target::Deferred => DEFERRED,
                 };
                 if let Some(graph) = &mut self.graph {
                     graph.targets.push(target);
                     graph.labels.push(edge.label);
+                    graph.permutations.extend(sorts.then_some(edge.permutation));
                 }
             }
             position += count as usize;
-            self.graph.iter_mut().for_each(|graph| graph.ends.push(graph.targets.len() as u32));
+            self.graph.iter_mut().for_each(Graph::end_state);
             if count == 0 && parts_of(self.store.state(state)).next().is_none() {
                 self.finished.push(state);
             } else if count == 0 {
@@ -168,66 +283,11 @@ impl<'s> Search<'s> {
         }
         first + job.counts.len()
     }
-
-    /// The state, its parent, and so on to the first.
-    fn ancestors(&self, state: StateId) -> impl Iterator<Item = StateId> {
-        std::iter::successors(Some(state), |&state| {
-            Some(self.store.parents[state as usize]).filter(|&parent| parent != NOWHERE)
-        })
-    }
-
-    /// The moves of the first edge out of a state that `wanted` accepts, given its number and its target.
-    fn moves_from(&mut self, state: StateId, wanted: impl Fn(&Store, usize, &Successor) -> bool) -> Vec<Move> {
-        let (mut found, mut number) = (None, 0);
-        self.expanders[0].expand(self.store.state(state), true, |Transition { successor, moves, .. }| {
-            if found.is_none() && wanted(&self.store, number, &successor) {
-                found = Some(moves.to_vec());
-            }
-            number += 1;
-        });
-        found.expect("a state has the same successors every time")
-    }
-
-    pub fn moves_of_edge(&mut self, state: StateId, edge: usize) -> Vec<Move> {
-        self.moves_from(state, |_, number, _| number == edge)
-    }
-
-    pub fn moves_to(&mut self, state: StateId) -> Vec<Move> {
-        let way: Vec<StateId> = self.ancestors(state).collect();
-        let moves = |pair: &[StateId]| {
-            self.moves_from(
-                pair[1],
-                |store, _, successor| matches!(successor, Successor::State(bytes) if *bytes == store.state(pair[0])),
-            )
-        };
-        way.windows(2).rev().flat_map(moves).collect()
-    }
-
-    /// Turns the failing and the final states into schedules.
-    pub fn record_witnesses(&mut self) {
-        for (property, (state, edge)) in self.witnesses.clone() {
-            let mut moves = self.moves_to(state);
-            moves.extend(edge.map_or(Vec::new(), |edge| self.moves_of_edge(state, edge)));
-            self.findings.violations.insert(property, Counterexample { schedule: Schedule::of(moves), victim: None });
-        }
-        let mut seen = FxHashSet::default();
-        for state in std::mem::take(&mut self.finished) {
-            let expander = &mut self.expanders[0];
-            expander.unpack(self.store.state(state));
-            let mut key = Key { output: expander.output(), ..Key::of(Status::Finished) };
-            value::outcome_words(self.executable.manifest, expander.machine.buffer.globals(), &mut key.words);
-            match (seen.insert(key.clone()), self.findings.outcomes.len() < OUTCOMES) {
-                (true, true) => {
-                    let schedule = Schedule::of(self.moves_to(state));
-                    self.findings.outcomes.push((key, schedule));
-                }
-                (is_new, _) => self.findings.outcomes_omitted += u64::from(is_new),
-            }
-        }
-    }
 }
 
-fn expand(expander: &mut Expander, store: &Store, states: std::ops::Range<usize>) -> Expanded {
+fn expand(expander: &mut Expander, store: &Store, states: Range<usize>) -> Expanded {
+    let mut permutations = expander.permutations.take();
+    let mut words = Vec::new();
     let mut job = Expanded {
         counts: Vec::with_capacity(states.len()),
         edges: Vec::with_capacity(4 * states.len()),
@@ -235,8 +295,9 @@ fn expand(expander: &mut Expander, store: &Store, states: std::ops::Range<usize>
     };
     for state in states {
         let before = job.edges.len();
-        expander.expand(store.state(state as StateId), false, |Transition { label, successor, machine, .. }| {
-            let successors = machine.started.iter().filter(|started| started.is_successor);
+        expander.expand(store.state(state as StateId), |Transition { label, successor, machine, places, .. }| {
+            let is_taken = !matches!(successor, Successor::Deferred);
+            let successors = machine.started.iter().filter(|started| started.is_successor && is_taken);
             job.replaced.extend(successors.map(|started| (job.edges.len(), started.pid)));
             let target = match successor {
                 Successor::State(bytes) => {
@@ -249,11 +310,18 @@ fn expand(expander: &mut Expander, store: &Store, states: std::ops::Range<usize>
                 }
                 Successor::Failed(status) => Target::Failed(status),
                 Successor::Unknown(limit) => Target::Unknown(limit),
+                Successor::Deferred => Target::Deferred,
             };
-            job.edges.push(Edge { label, target });
+            let permutation = permutations.as_mut().map_or(EMPTY, |cache| {
+                pack_places(places, &mut words);
+                cache.find(&words, || 0).id
+            });
+            job.edges.push(Edge { label, permutation, target });
         });
         job.counts.push((job.edges.len() - before) as u32);
     }
+    expander.permutations = permutations;
+
     for position in 0..job.edges.len() {
         if let Some(Edge { target: Target::Unseen { hash, .. }, .. }) = job.edges.get(position + AHEAD) {
             store.prefetch(*hash);

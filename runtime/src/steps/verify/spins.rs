@@ -8,10 +8,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::expand::Expander;
-use super::fairness::Part;
+use super::fairness::{Origin, Part};
 use super::graph::NOWHERE;
 use super::store::{StateId, Store};
-use crate::rules::Pid;
 use crate::steps::deeds::{Deed, Loop, Sight, Watch};
 
 /// How many more states a component may have once the turn in hand is part of each.
@@ -24,15 +23,26 @@ pub struct Turns<'p> {
 }
 
 impl<'p> Turns<'p> {
-    pub fn of(part: &'p Part, pid: Pid, store: &Store, expander: &mut Expander) -> Self {
-        let mut deeds = Vec::new();
+    pub fn of(part: &'p Part, store: &Store, expander: &mut Expander) -> Self {
+        let mut deeds: Vec<Box<[Deed]>> = Vec::new();
         expander.machine.deeds.all = Some(Vec::new());
-        for &state in &part.origins {
-            expander.expand(store.state(state), false, |transition| {
-                let own = transition.machine.deeds.all.iter().flatten().filter(|(doer, _)| *doer == pid);
+        for &Origin { state, victim } in &part.origins {
+            let first = deeds.len();
+            expander.expand(store.state(state), |transition| {
+                let own = transition.machine.deeds.all.iter().flatten().filter(|(doer, _)| *doer == victim);
                 let is_followed = part.graph.targets[deeds.len()] != NOWHERE;
                 deeds.push(own.filter(|_| is_followed).map(|(_, deed)| deed.clone()).collect());
             });
+
+            // The victim must do the same deeds under each of its ids.
+            let slot = expander.machine.buffer.addresses(victim).start;
+            for deed in deeds[first..].iter_mut().flatten() {
+                match deed {
+                    Deed::Turned(it, _) | Deed::Left(it) => it.activation -= slot,
+                    Deed::Wrote(address, _) => *address = expander.sorter.impersonal(*address),
+                    Deed::Counted(..) | Deed::Acted => {}
+                }
+            }
         }
         expander.machine.deeds.all = None;
         Turns { part, deeds }
@@ -63,7 +73,7 @@ impl<'p> Turns<'p> {
             }
         }
 
-        let (mut idle, mut needed) = (Part::default(), Vec::new());
+        let (mut idle, mut needed) = (Part::empty(graph), Vec::new());
         while let Some((state, watch)) = states.get(idle.origins.len()).cloned() {
             if states.len() > 2 * graph.len() + SPARE_STATES {
                 return None;
@@ -72,10 +82,9 @@ impl<'p> Turns<'p> {
                 let followed = self.follow(edge, watched, watch.clone());
                 needed.push(followed.as_ref().is_some_and(|&(_, ends_turn)| ends_turn));
                 let target = followed.map(|(watch, _)| number((graph.targets[edge], watch), &mut states));
-                idle.graph.targets.push(target.unwrap_or(NOWHERE));
-                idle.graph.labels.push(graph.labels[edge]);
+                idle.graph.push_like(graph, edge, target.unwrap_or(NOWHERE));
             }
-            idle.graph.ends.push(idle.graph.targets.len() as u32);
+            idle.graph.end_state();
             idle.origins.push(self.part.origins[state as usize]);
         }
         Some(Part { needed: Some(needed), ..idle })
