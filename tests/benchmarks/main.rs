@@ -8,13 +8,14 @@ use measure::{Bench, Usage};
 
 type Group = (&'static str, fn(&Bench));
 
-const GROUPS: [Group; 7] = [
+const GROUPS: [Group; 8] = [
     ("unshared", unshared),
     ("threads", threads),
     ("race", race),
     ("shapes", shapes),
     ("verify", verify),
     ("large", large),
+    ("scale", scale),
     ("grade", grade),
 ];
 
@@ -176,6 +177,26 @@ fn large(bench: &Bench) {
     row("large model, millions of states, against pan", [ours / 1e6, theirs / 1e6], " ", None);
     row("large model, time", seconds(&usages), "s", Some(1.0));
     row("large model, peak bytes for each state", [usages[0].bytes / ours, usages[1].bytes / theirs], "B", Some(1.0));
+}
+
+fn scale(bench: &Bench) {
+    bench.run(
+        "cp $HERE/twins/philosophers.pml . && spin -DN=10 -a philosophers.pml && gcc -O2 -DSAFETY -w -o pan pan.c",
+    );
+    let ours = "cobegin verify $EXAMPLES/semaphores/philosophers.pas -D n=10 -D careful=true";
+    let usages = bench.side_by_side([ours, "./pan -m3000000"], 3);
+    assert!(usages[1].output.contains("errors: 0") && !usages[1].output.contains("too small"), "{}", usages[1].output);
+    row("ten philosophers, against pan", seconds(&usages), "s", Some(0.5));
+
+    for (name, program) in [
+        ("buffer monitor for 12", "$HERE/scale/buffer.pas"),
+        ("readers and writers for 12", "$HERE/grading/exercise.pas $HERE/grading/answer.pas -D readers=6 -D writers=6"),
+    ] {
+        let usage = bench.run(&format!("cobegin verify {program} --json"));
+        let states = serde_json::from_str::<serde_json::Value>(&usage.output).unwrap()["states"].as_u64().unwrap();
+        let met = verdict(states < 1_000_000 && usage.seconds < 5.0);
+        println!("{name:<52} {:>8.3} s {states:>11} states  < 5 s, < 1,000,000 {met}", usage.seconds);
+    }
 }
 
 /// The peer is what a teacher would do without `grade`: verify the answers one after another.

@@ -19,7 +19,7 @@ fn a_report_too_large_for_memory_gives_fewer_schedules() {
 
 #[test]
 fn a_limit_on_address_space_gives_an_answer_or_unknown() {
-    let wide = "var x : array[1..9] of integer; process P[i : 1..9]; begin while true do x[i] := (x[i mod 9 + 1] + i) mod 50 end";
+    let wide = "var x : array[1..9] of integer; process P[i : 1..9]; begin while x[i] < 50 do x[i] := (x[i mod 9 + 1] + i) mod 50 end";
     for (text, status) in [("var x : integer; begin cobegin x := 1; x := 2 coend end", 0), (wide, 3)] {
         let folder = folder_with(text);
         let script = "ulimit -v 200000 && exec \"$0\" verify a.pas --json";

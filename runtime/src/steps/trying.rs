@@ -30,7 +30,7 @@ impl Machine {
         const IN_EXIT_PROTOCOL: i64 = flags::EXITING | flags::LAPPING;
         let slot = self.buffer.slot(pid);
         self.executable.has_sections
-            && !matches!(slot.task.state, State::Free | State::Courier)
+            && !matches!(slot.task.state, State::Free | State::Courier | State::Failing)
             && slot.task.section == 0
             && slot.flags & IN_EXIT_PROTOCOL != IN_EXIT_PROTOCOL
             && slot.flags & flags::AWAY == 0

@@ -1,24 +1,24 @@
 monitor Archive;
-  var readers : integer;
+  var reading : integer;
       writing : boolean;
       to_read, to_write : condition;
 
   procedure start_read();
   begin
     if writing or to_write.queue() then to_read.wait();
-    readers := readers + 1;
+    reading := reading + 1;
     to_read.signal();
   end
 
   procedure end_read();
   begin
-    readers := readers - 1;
-    if readers = 0 then to_write.signal();
+    reading := reading - 1;
+    if reading = 0 then to_write.signal();
   end
 
   procedure start_write();
   begin
-    if writing or readers > 0 then to_write.wait();
+    if writing or reading > 0 then to_write.wait();
     writing := true;
   end
 

@@ -47,7 +47,7 @@ fn lies_ahead(code: &Code, start: &State, pid: Pid) -> bool {
 
 /// Goes on to the end of a turn, or to a section.
 fn imagine(machine: &mut Machine, stops_at_remainder: bool) -> Result<bool, Stop> {
-    while let Some(process) = machine.state.processes.get(&machine.me) {
+    while let Some(process) = machine.state.processes.get(&machine.me).filter(|it| it.failing.is_none()) {
         match machine.code.operations[process.next] {
             Operation::Act(Act::EnterSection { .. }, _) => return Ok(true),
             Operation::Act(Act::Remainder, _) if stops_at_remainder => break,

@@ -95,7 +95,8 @@ struct Weighing<'w> {
     stepped: BTreeSet<Holder>,
     /// The values that are taken modulo a constant, which allows shifts by its multiples.
     remainders: Vec<(Holder, Word)>,
-    written: BTreeSet<RootId>,
+    /// The variables that late code assigns.
+    written: BTreeSet<Holder>,
 }
 
 fn holder_of(program: &Program, root: RootId) -> Holder {
@@ -106,7 +107,7 @@ impl Weighing<'_> {
     fn families(mut self) -> Vec<Family> {
         // The analyses take what no late code writes to be constant, and couriers copy behind the code's back.
         for (id, root) in self.program.roots.iter().enumerate() {
-            if root.transferred || root.declared && !self.written.contains(&id) {
+            if root.transferred || root.declared && !self.written.contains(&holder_of(self.program, id)) {
                 self.equations.demand([(holder_of(self.program, id), 1)]);
             }
         }
@@ -115,7 +116,8 @@ impl Weighing<'_> {
             let period = moduli.try_fold(1, |period: Word, &(_, modulus)| {
                 (period..=LONGEST_PERIOD).step_by(period as usize).find(|multiple| multiple % modulus == 0)
             })?;
-            weights.keys().any(|holder| self.stepped.contains(holder)).then_some(Family { mark, weights, period })
+            let has = |all: &BTreeSet<Holder>| weights.keys().any(|holder| all.contains(holder));
+            (has(&self.stepped) && has(&self.written)).then_some(Family { mark, weights, period })
         };
         self.equations.solutions().filter_map(family).collect()
     }
@@ -174,12 +176,15 @@ impl Weighing<'_> {
     }
 
     fn instruction(&mut self, instruction: &Instruction, is_used: bool) {
+        let registers = &self.program.functions[self.function].registers;
+        let variable = instruction.written().filter(|&to| registers[to].variable.is_some());
+        self.written.extend(variable.and_then(|to| self.of(to.into())));
         match *instruction {
             Instruction::Copy { to, from } if is_used => self.equal(self.of(to.into()), self.of(from)),
             Instruction::Compute { to, operation, left, right, .. } => self.compute(to, operation, left, right),
             Instruction::Load { to, ref access } => self.access(access, to.into()),
             Instruction::Store { ref access, value } | Instruction::Announce { ref access, value } => {
-                self.written.insert(access.place.root);
+                self.written.insert(holder_of(self.program, access.place.root));
                 self.access(access, value);
             }
             Instruction::Zero { place, .. } => {
