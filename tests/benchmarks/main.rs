@@ -184,7 +184,7 @@ fn scale(bench: &Bench) {
         "cp $HERE/twins/philosophers.pml . && spin -DN=10 -a philosophers.pml && gcc -O2 -DSAFETY -w -o pan pan.c",
     );
     let ours = "cobegin verify $EXAMPLES/semaphores/philosophers.pas -D n=10 -D careful=true";
-    let usages = bench.side_by_side([ours, "./pan -m3000000"], 3);
+    let usages = bench.side_by_side([ours, "./pan -m30000000 -w25"], 1);
     assert!(usages[1].output.contains("errors: 0") && !usages[1].output.contains("too small"), "{}", usages[1].output);
     row("ten philosophers, against pan", seconds(&usages), "s", Some(0.5));
 

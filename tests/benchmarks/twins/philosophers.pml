@@ -1,13 +1,14 @@
 /* examples/semaphores/philosophers.pas with careful=true. A fork has two users, so its queue holds at most one, and
    a signal hands the fork straight to that one. Thinking and eating are left out, which is to SPIN's advantage. */
-bool taken[N], queued[N];
+bool taken[N];
+byte queued[N];
 
 inline wait(f) {
-    atomic { if :: !taken[f] -> taken[f] = true :: else -> queued[f] = true; !queued[f] fi }
+    atomic { if :: !taken[f] -> taken[f] = true :: else -> queued[f] = _pid + 1; queued[f] != _pid + 1 fi }
 }
 
 inline signal(f) {
-    d_step { if :: queued[f] -> queued[f] = false :: else -> taken[f] = false fi }
+    d_step { if :: queued[f] -> queued[f] = 0 :: else -> taken[f] = false fi }
 }
 
 active [N] proctype Philosopher() {

@@ -32,6 +32,8 @@ pub enum Flaw {
     Ignores,
     /// A send and a receive do not commute where their meeting fails.
     Misdelivers,
+    /// The partial order costs more time than it saves, as in a lock whose processes all share everything.
+    Fruitless,
     /// The program has finished with members' own cells in some order, and not every order need be an outcome.
     UnevenCells,
 }
@@ -69,7 +71,7 @@ impl Passes<'_> {
                     pass.boldness = Some(Boldness::Apart)
                 }
                 Err(Flaw::Ignores) => pass.boldness = Some(Boldness::InTurn),
-                Err(Flaw::Misdelivers) => pass.boldness = None,
+                Err(Flaw::Misdelivers | Flaw::Fruitless) => pass.boldness = None,
                 Err(Flaw::UnevenCells) => pass.sorts_cells = false,
             }
         }

@@ -50,6 +50,8 @@ pub struct Search<'s> {
     pub first_places: Vec<u8>,
     /// What grows without bound, if that has stopped the search.
     pub unbounded: Option<Backlog>,
+    /// The moves that were taken, and those that were put off.
+    moves: [usize; 2],
 }
 
 /// What the states and the edges refer to by number.
@@ -87,7 +89,9 @@ enum Target {
 
 impl<'s> Search<'s> {
     pub fn new(executable: &'static Executable, settings: &'s Settings, pass: &'s Pass, tables: &'s Tables) -> Self {
-        let graph = (executable.may_loop || executable.has_sections || settings.count).then(Graph::default);
+        // Resting for ever is an endless run too, though it needs no loop.
+        let may_rest = executable.entries.iter().any(|entry| entry.has_remainder);
+        let graph = (executable.may_loop || may_rest || executable.has_sections || settings.count).then(Graph::default);
         let expander = |_| {
             let mut expander = Expander::new(executable, settings, pass, tables);
             let permutes = graph.is_some() && !expander.sorter.is_idle();
@@ -95,7 +99,7 @@ impl<'s> Search<'s> {
             expander
         };
         let expanders = (0..settings.workers.max(1)).map(expander).collect();
-        let (store, findings, witnesses, finished, first_places, unbounded) = Default::default();
+        let (store, findings, witnesses, finished, first_places, unbounded, moves) = Default::default();
         Search {
             executable,
             settings,
@@ -109,6 +113,7 @@ impl<'s> Search<'s> {
             finished,
             first_places,
             unbounded,
+            moves,
         }
     }
 
@@ -192,6 +197,14 @@ impl<'s> Search<'s> {
         if self.pass.boldness.is_some() && self.expanders.iter().any(|expander| expander.has_misdelivered) {
             return Err(Flaw::Misdelivers);
         }
+        let ([taken, put_off], is_strict) = (self.moves, self.expanders[0].terms.is_some_and(|it| it.minds_blocking));
+        if is_strict
+            && taken > FIRST_GROWTH_REVIEW
+            && put_off < taken / 4
+            && self.graph.iter().any(|it| it.len() < self.store.len())
+        {
+            return Err(Flaw::Fruitless);
+        }
         let ignores = is_bold && self.graph.as_ref().is_some_and(|graph| graph.has_cycle(|state| graph.defers(state)));
         if ignores { Err(Flaw::Ignores) } else { Ok(()) }
     }
@@ -249,6 +262,7 @@ impl<'s> Search<'s> {
                 {
                     self.store.prefetch(*hash);
                 }
+                self.moves[usize::from(matches!(edge.target, Target::Deferred))] += 1;
                 let target = match edge.target {
                     Target::Known(id) => id,
                     Target::Unseen { hash, start, length } => {
