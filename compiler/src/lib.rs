@@ -16,6 +16,7 @@ pub mod lower;
 pub mod lsp;
 pub mod optimise;
 pub mod pipeline;
+mod prove;
 pub mod report;
 mod sizes;
 pub mod source;

@@ -22,6 +22,7 @@ mod listing;
 pub mod names;
 mod noise;
 mod parser;
+pub mod proof;
 mod repair;
 mod strings;
 mod token;

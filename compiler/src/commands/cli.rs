@@ -16,6 +16,7 @@ Examples:
   cobegin verify peterson.pas            prove it right, or show how it fails
   cobegin peterson.pas                   the same
   cobegin grade exercise.pas answers/    verify each answer with the exercise
+  cobegin prove outline.pas              check a Hoare triple and its proof
   cobegin time sort.pas --compare a,b    time sequential against concurrent
 
 Exit status:
@@ -58,6 +59,9 @@ pub enum Command {
     /// Verify many answers to one exercise
     #[command(after_help = "Example:\n  cobegin grade exercise.pas answers/ -D n=4 --csv > marks.csv")]
     Grade(Grade),
+    /// Check Hoare triples, proof outlines and monitor invariants, for all values
+    #[command(after_help = "Example:\n  echo '{ ? } x := 2 * x + 1 { x > 6 }' | cobegin prove - --steps")]
+    Prove(Prove),
     /// Time sequential against concurrent
     #[command(after_help = "Example:\n  cobegin time sort.pas --compare whole,halves -D n=2000,4000,8000")]
     Time(Time),
@@ -289,6 +293,37 @@ pub struct Grade {
     pub workers: usize,
     #[command(flatten)]
     pub meaning: Meaning,
+}
+
+#[derive(Args)]
+pub struct Prove {
+    /// The files with the triples or the monitors; `-` is standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// Of a document that holds several programs, take this one, counting from 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub block: Option<u16>,
+    /// Show each substitution and each implication
+    #[arg(long)]
+    pub steps: bool,
+    /// Print the obligations for a solver, in place of the report
+    #[arg(long, value_name = "FORM")]
+    pub emit: Option<Obligations>,
+    /// Hand what stays unknown to an installed solver
+    #[arg(long)]
+    pub solver: Option<Solver>,
+    #[command(flatten)]
+    pub meaning: Meaning,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Obligations {
+    Smt2,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Solver {
+    Z3,
 }
 
 #[derive(Args)]

@@ -11,6 +11,7 @@ mod grade;
 mod graph;
 mod load;
 mod machine;
+mod prove;
 mod race;
 mod replay;
 mod run;
@@ -126,6 +127,7 @@ fn dispatch(command: Command, console: &Console) -> Status {
         Command::Replay(options) => replay::replay(&options, console),
         Command::Verify(options) => verify::verify(&options, console),
         Command::Grade(options) => grade::grade(&options, console),
+        Command::Prove(options) => prove::prove(&options, console),
         Command::Time(options) => time::time(&options, console),
         Command::Graph(options) => graph::graph(&options, console),
         Command::Fmt(options) => fmt::fmt(&options, console),

@@ -8,13 +8,41 @@ use serde_json::{Value, json};
 use crate::check::{Mention, Mentioned, Settings};
 use crate::hir::{Home, RoutineId, RoutineKind, VariableId};
 use crate::ir::Sharing;
-use crate::lower;
 use crate::pipeline::Front;
 use crate::source::{SourceFile, Sources};
+use crate::{lower, prove};
 
 pub struct Document {
     uri: String,
     front: Front,
+}
+
+/// A file of triples is no program, so its obligations take the place of the checker's diagnostics. A monitor that says
+/// what its conditions promise gets them as well.
+fn add_proofs(front: &mut Front) {
+    let text = &front.sources.files[0].text;
+    if !text.contains('{') {
+        return;
+    }
+    let proofs = prove::prove(&front.sources, &front.settings, None, None);
+    let has_promises = |proof: &&prove::Proof| {
+        proof
+            .names
+            .all
+            .keys()
+            .filter_map(|name| name.strip_suffix(".queue"))
+            .any(|name| text.contains(&format!("{name}:")))
+    };
+    let (triples, monitors): (Vec<_>, Vec<_>) =
+        proofs.pieces.iter().partition(|it| matches!(it.subject, prove::Subject::Triple(_)));
+    let starts_with_an_assertion =
+        triples.first().is_some_and(|first| front.sources.slice(first.span).starts_with('{'));
+    if starts_with_an_assertion {
+        front.checked.diagnostics.clone_from(&proofs.diagnostics);
+    }
+    let shown =
+        triples.into_iter().filter(|_| starts_with_an_assertion).chain(monitors.into_iter().filter(has_promises));
+    front.checked.diagnostics.extend(Vec::from_iter(shown.flat_map(crate::report::prove::complaints)));
 }
 
 impl Document {
@@ -29,6 +57,7 @@ impl Document {
                 format!("this file is larger than the limit of {} MB", SOURCE_BYTES >> 20),
             )];
         }
+        add_proofs(&mut front);
         Document { uri: uri.into(), front }
     }
 

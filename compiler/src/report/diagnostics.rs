@@ -74,7 +74,10 @@ pub fn text(sources: &Sources, all: &[Diagnostic], color: bool) -> String {
 }
 
 pub fn json(front: &Front) -> Value {
-    let (sources, all) = (&front.sources, &front.checked.diagnostics);
+    json_of(&front.sources, &front.checked.diagnostics)
+}
+
+pub fn json_of(sources: &Sources, all: &[Diagnostic]) -> Value {
     let one = |diagnostic: &Diagnostic| {
         let span = diagnostic.span;
         json!({"severity": severity_name(diagnostic.severity), "code": diagnostic.code, "message": diagnostic.message, "hints": diagnostic.hints,

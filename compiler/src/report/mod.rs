@@ -1,9 +1,11 @@
 //! Results as text, JSON and web pages. Nothing here does I/O.
 
 pub mod diagnostics;
+pub(crate) mod formula;
 pub(crate) mod grade;
 pub mod graph;
 pub mod html;
+pub(crate) mod prove;
 pub mod race;
 mod races;
 pub mod style;

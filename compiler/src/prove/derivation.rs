@@ -1,0 +1,71 @@
+//! The way from one assertion to the next, worked backwards as the notes do.
+
+use cobegin_grammar::diagnostic::Span;
+use cobegin_logic::{Formula, Term};
+
+use super::command::Cell;
+use super::state::State;
+
+#[derive(Clone)]
+pub enum Deed {
+    Assigns(Cell, Term),
+    Assumes(Formula),
+    /// Others may have changed anything meanwhile, so what came before is no matter of substitution.
+    Yields(Span),
+}
+
+#[derive(Clone)]
+pub struct Derivation {
+    pub from: Formula,
+    pub deeds: Vec<Deed>,
+    pub goal: Formula,
+    /// What was asked of the decision procedure.
+    pub question: Formula,
+}
+
+pub enum Line {
+    Goal(Formula),
+    /// The assignment, and what must hold before it.
+    Substitution(Term, Term, Formula),
+    /// A test that is passed, and what must hold before it.
+    Test(Formula, Formula),
+    /// Where others have had their turn, and what is then asked.
+    Afresh(Span, Formula),
+    Implication(Formula, Formula),
+}
+
+const LARGEST_SHOWN: usize = 2000;
+
+impl Derivation {
+    pub fn lines(&self) -> Vec<Line> {
+        let (mut needed, mut lines) = (self.goal.clone(), vec![Line::Goal(self.goal.clone())]);
+        for deed in self.deeds.iter().rev() {
+            if !needed.fits(&mut LARGEST_SHOWN.clone()) {
+                return lines;
+            }
+            lines.push(match deed {
+                Deed::Assigns(cell, _) if !needed.symbols().contains_key(&cell.name) => continue,
+                Deed::Assigns(cell, value) if cell.indices.is_empty() => {
+                    needed = needed.with(&cell.name, value);
+                    Line::Substitution(cell.term(), value.clone(), needed.clone())
+                }
+                Deed::Assigns(cell, value) => {
+                    let mut state = State::default();
+                    state.assign(cell, value);
+                    needed = state.formula(&needed);
+                    Line::Substitution(cell.term(), value.clone(), needed.clone())
+                }
+                Deed::Assumes(condition) => {
+                    needed = condition.clone().implies(needed);
+                    Line::Test(condition.clone(), needed.clone())
+                }
+                Deed::Yields(span) => {
+                    lines.push(Line::Afresh(*span, self.question.clone()));
+                    return lines;
+                }
+            });
+        }
+        lines.push(Line::Implication(self.from.clone(), needed));
+        lines
+    }
+}
