@@ -133,7 +133,11 @@ impl Search<'_, '_> {
             return Ok(Next::Refuted);
         };
         self.atoms.work.spend(case.choices.iter().map(|choice| 4 * choice.len()).sum())?;
-        let failed = (0..case.choices.len()).filter(|&it| !case.choices[it].iter().any(|part| part.is_met(&values)));
+        // Values that get a product wrong say nothing about a disjunction of products.
+        let is_linear =
+            |part: &Proposition| part.literals().into_iter().filter_map(Literal::polynomial).all(Polynomial::is_linear);
+        let is_met = |part: &Proposition| part.is_met(&values) && (culprit.is_none() || is_linear(part));
+        let failed = (0..case.choices.len()).filter(|&it| !case.choices[it].iter().any(is_met));
         if let Some(position) = failed.min_by_key(|&it| case.choices[it].len()) {
             let choice = case.choices.remove(position);
             // Each case may assume that the plain ones before it have been dealt with.

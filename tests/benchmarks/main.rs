@@ -1,6 +1,6 @@
 //! Runs cobegin beside its peers, and prints ratios. Arguments choose among the groups; the default is all.
 //!
-//! Needs `fpc`, `gcc` and `spin`. `docs/performance.md` gives the method and the current figures.
+//! Needs `fpc`, `gcc`, `spin` and `z3`. `docs/performance.md` gives the method and the current figures.
 
 mod measure;
 
@@ -8,7 +8,7 @@ use measure::{Bench, Usage};
 
 type Group = (&'static str, fn(&Bench));
 
-const GROUPS: [Group; 8] = [
+const GROUPS: [Group; 9] = [
     ("unshared", unshared),
     ("threads", threads),
     ("race", race),
@@ -17,6 +17,7 @@ const GROUPS: [Group; 8] = [
     ("large", large),
     ("scale", scale),
     ("grade", grade),
+    ("prove", prove),
 ];
 
 fn main() {
@@ -212,4 +213,15 @@ fn grade(bench: &Bench) {
         "",
         verdict(usages[0].seconds < 10.0)
     );
+}
+
+/// The peer is given the obligations ready made.
+fn prove(bench: &Bench) {
+    for name in ["odd_numbers", "two_deposits", "car_park"] {
+        let ours = format!("cobegin prove $EXAMPLES/proofs/{name}.pas");
+        bench.run(&format!("{ours} --emit smt2 > obligations.smt2"));
+        let usages = bench.side_by_side([&ours, "z3 obligations.smt2"], 9);
+        row(&format!("{name}, against z3"), seconds(&usages), "s", None);
+        println!("{name:<52} {:>8.3} s {:>18}  < 0.05 {}", usages[0].seconds, "", verdict(usages[0].seconds < 0.05));
+    }
 }

@@ -54,6 +54,10 @@ fn program(path: &Path) {
         transcript::parse(text.lines().map(|line| line.strip_prefix("// ").filter(|it| it.starts_with(['$', ' ']))));
     transcripts.iter().for_each(|transcript| transcript.check(folder));
 
+    if transcripts.first().is_some_and(|first| first.arguments[0] == "prove") {
+        return;
+    }
+
     // The rest takes the program as its first command does.
     let (mut program, mut input) = (vec![path.file_name().unwrap().to_str().unwrap()], "");
     if let Some(first) = transcripts.first() {

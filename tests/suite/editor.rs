@@ -76,6 +76,11 @@ fn a_whole_conversation() {
     let formatted = editor.ask("textDocument/formatting", json!({}));
     assert!(formatted["result"][0]["newText"].as_str().unwrap().contains("begin\n  print(\"😀ñ\");\n  señal := i;\n"));
 
+    let triple = "{ n > 0 } n := n - 1 { n > 0 }";
+    editor.send(json!({"method": "textDocument/didChange", "params": {"textDocument": {"uri": URI}, "contentChanges": [{"text": triple}]}}));
+    let found = editor.receive()["params"]["diagnostics"].take();
+    assert_eq!((found.as_array().unwrap().len(), &found[0]["range"]), (1, &range(0, 21, 30)));
+
     assert_eq!(editor.ask("textDocument/rename", json!({}))["error"]["code"], -32601);
     editor.ask("shutdown", json!({}));
     editor.send(json!({"method": "exit"}));

@@ -11,6 +11,7 @@ mod grading;
 #[path = "../harness/launch.rs"]
 mod launch;
 mod limits;
+mod logic;
 mod random_programs;
 mod readings;
 mod reducible_programs;

@@ -75,11 +75,11 @@ pub fn read(file: u32, text: &str, options: Options, block: Option<usize>) -> Sh
     let mut start = 0;
     for end in ends.into_iter().chain([sheet.code.len()]) {
         let mut parsed = parse_range(file, &sheet.code, start..end);
-        let is_whole = !parsed.items.is_empty()
+        let own = Vec::from_iter(claims.iter().filter(|claim| (start..end).contains(&(claim.span.start as usize))));
+        let is_whole = (!parsed.items.is_empty() || own.len() > 1)
             && parsed.diagnostics.iter().all(|it| !it.is_error() && it.code != crate::REPAIRED);
         if is_whole && !parsed.items.iter().any(|item| matches!(item, Item::Monitor(_))) || end == sheet.code.len() {
-            let own = claims.iter().filter(|claim| (start..end).contains(&(claim.span.start as usize)));
-            sheet.pieces.push(Piece { items: parsed.items, claims: own.cloned().collect() });
+            sheet.pieces.push(Piece { items: parsed.items, claims: own.into_iter().cloned().collect() });
             sheet.diagnostics.append(&mut parsed.diagnostics);
             start = end;
         }

@@ -77,10 +77,9 @@ impl<'p> Expander<'p> {
     pub fn new(executable: &'static Executable, settings: &Settings, pass: &'p Pass, tables: &'p Tables) -> Self {
         let mut machine = Machine::new(executable, &settings.input);
         machine.output = settings.output.then(String::new);
-        let shifts_messages = pass.reductions.drifts.iter().any(|drift| drift.messages != 0);
         Expander {
             machine,
-            packer: Packer::new(Cache::new(&tables.parts), (!shifts_messages).then_some(&tables.stowage)),
+            packer: Packer::new(Cache::new(&tables.parts), (!pass.shifts_messages()).then_some(&tables.stowage)),
             sorter: Sorter::new(executable, pass.likenesses()),
             permutations: None,
             pass,

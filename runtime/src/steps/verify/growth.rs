@@ -118,21 +118,27 @@ fn repeat(machine: &mut Machine, moves: &[Move], count: usize) -> bool {
     true
 }
 
-/// What has grown in each of three stretches, with its size at the end.
+/// What has grown in each of three stretches and still does, with its size at the end. Nothing if a semaphore or a queue
+/// is being used up meanwhile, since the run cannot go on like that.
 fn grown(machine: &mut Machine, moves: &[Move], stretch: usize) -> BTreeMap<Quantity, u64> {
     let mut before = measure(machine);
-    let mut growing: Option<BTreeMap<Quantity, u64>> = None;
-    for _ in 0..3 {
-        if !repeat(machine, moves, stretch.next_multiple_of(moves.len().max(1))) {
+    let mut growing = before.clone();
+    let mut falling = Vec::from_iter(before.keys().filter(|it| it.kind != QuantityKind::Value).cloned());
+    for (number, length) in [stretch, stretch, stretch, TRIAL_MOVES].into_iter().enumerate() {
+        if !repeat(machine, moves, length.next_multiple_of(moves.len().max(1))) {
             return BTreeMap::new();
         }
         let mut now = measure(machine);
         let earlier = std::mem::replace(&mut before, now.clone());
+        falling.retain(|it| now.get(it) < earlier.get(it));
         now.retain(|it, size| *size > earlier.get(it).map_or(1, |&earlier| earlier + 1));
-        now.retain(|it, _| growing.as_ref().is_none_or(|growing| growing.contains_key(it)));
-        growing = Some(now);
+        now.retain(|it, _| number == 0 || growing.contains_key(it));
+        growing = now;
+        if growing.is_empty() {
+            break;
+        }
     }
-    growing.unwrap_or_default()
+    if falling.is_empty() { growing } else { BTreeMap::new() }
 }
 
 fn measure(machine: &Machine) -> BTreeMap<Quantity, u64> {

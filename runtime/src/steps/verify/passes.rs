@@ -12,6 +12,7 @@ use crate::steps::reductions::{Likeness, Reductions};
 /// The states of all the searches that deepen, unless a limit is given, and the longest queues that they admit.
 const DEEPENING_STATES: u64 = 300_000;
 const DEEPEST: u64 = 1024;
+const DEEPEST_WHEN_SHIFTED: u64 = 128;
 
 /// How one search goes.
 pub struct Pass<'r> {
@@ -95,7 +96,7 @@ impl Passes<'_> {
         let given = Some(self.settings.max_states).filter(|&states| states != u64::MAX);
         let mut budget = given.unwrap_or(DEEPENING_STATES);
         backlog.most = 1;
-        while backlog.most <= DEEPEST {
+        while backlog.most <= if pass.shifts_messages() { DEEPEST_WHEN_SHIFTED } else { DEEPEST } {
             pass.backlog = Some(backlog.clone());
             let settings = Settings { max_states: budget, only_if_endless: false, ..self.settings.clone() };
             let (bounded, _) = self.until_sound(&mut pass, &settings);
@@ -118,6 +119,11 @@ impl Passes<'_> {
 }
 
 impl Pass<'_> {
+    /// Then no queue can be stowed, and each step takes time for every waiting message.
+    pub fn shifts_messages(&self) -> bool {
+        self.reductions.drifts.iter().any(|drift| drift.messages != 0)
+    }
+
     pub fn likenesses(&self) -> Vec<&Likeness> {
         let has_no_cells = |likeness: &Likeness| likeness.members.iter().all(|member| member.cells.is_empty());
         self.reductions.likenesses.iter().filter(|likeness| self.sorts_cells || has_no_cells(likeness)).collect()

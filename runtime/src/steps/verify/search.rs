@@ -135,7 +135,8 @@ impl<'s> Search<'s> {
             let is_left = next < self.store.len();
             if is_left && self.store.len() >= review {
                 self.check_order()?;
-                self.unbounded = (self.store.len() >= FIRST_GROWTH_REVIEW).then(|| self.growth().backlog()).flatten();
+                let is_due = self.store.len() >= FIRST_GROWTH_REVIEW || self.pass.shifts_messages();
+                self.unbounded = is_due.then(|| self.growth().backlog()).flatten();
                 review = 4 * self.store.len();
             }
             if let Some(limit) = self.reached().filter(|&limit| is_left || limit == Limit::Ends) {
@@ -148,6 +149,8 @@ impl<'s> Search<'s> {
         }
         if matches!(self.findings.limit, Some(Limit::States | Limit::Memory | Limit::Interrupted | Limit::Backlog)) {
             self.name_growth();
+        } else if self.findings.limit.is_none() && self.moves[1] > 0 && self.executable.may_loop {
+            self.look_for_hidden_backlog();
         }
 
         self.findings.states = self.store.len() as u64;
@@ -217,6 +220,16 @@ impl<'s> Search<'s> {
         let last = self.store.len() as StateId - 1;
         let runs = [last, last - last / 16, last - last / 4].map(|state| self.journey_to(state).moves);
         Growth::of(self.executable, &self.settings.input, &runs)
+    }
+
+    /// A partial order that always serves the receiver first ends without having seen the queue grow.
+    fn look_for_hidden_backlog(&mut self) {
+        let run = self.journey_to(self.store.len() as StateId - 1).moves;
+        let growth = Growth::of(self.executable, &self.settings.input, &[run]);
+        self.unbounded = growth.backlog();
+        if self.unbounded.is_some() {
+            (self.findings.limit, self.findings.growing) = (Some(Limit::Backlog), growth.names());
+        }
     }
 
     fn name_growth(&mut self) {
