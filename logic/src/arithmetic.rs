@@ -30,6 +30,7 @@ impl Constraints {
     pub fn guess(&self, work: &Work) -> Result<Option<Guess>, Spent> {
         let (mut reduced, mut solved) = (self.clone(), Vec::new());
         while let Some((atom, value)) = reduced.solvable() {
+            work.spend(reduced.all().flat_map(|it| it.0.keys()).map(|monomial| 2 + monomial.len()).sum())?;
             for polynomial in reduced.zero.iter_mut().chain(&mut reduced.not_negative) {
                 if polynomial.atoms().any(|own| own == atom) {
                     *polynomial = polynomial.with(atom, &value, work)?;
@@ -40,13 +41,35 @@ impl Constraints {
 
         let Some(mut guess) = reduced.relaxed(work)? else { return Ok(None) };
         if guess.culprit.is_some() {
-            let Some(better) = reduced.with_products(work)?.relaxed(work)? else { return Ok(None) };
+            let better = match reduced.with_hidden_equation(&guess.values, work)? {
+                Some(tighter) => tighter.guess(work)?,
+                None => reduced.with_products(work)?.relaxed(work)?,
+            };
+            let Some(better) = better else { return Ok(None) };
             guess = better;
         }
         for (atom, value) in solved.into_iter().rev() {
             guess.values.insert(atom, value.value(&guess.values));
         }
         Ok(Some(guess))
+    }
+
+    /// Makes an equation of an inequality about a factor that has no room to be anything else, as with `k ≤ n ≤ k`.
+    fn with_hidden_equation(&self, values: &Values, work: &Work) -> Result<Option<Constraints>, Spent> {
+        let factors = BTreeSet::from_iter(self.all().flat_map(|it| it.0.keys()).filter(|it| it.len() > 1).flatten());
+        for (position, side) in self.not_negative.iter().enumerate() {
+            let is_about_a_factor = side.is_linear() && side.atoms().any(|atom| factors.contains(&atom));
+            if is_about_a_factor && side.value(values) == BigInt::ZERO {
+                let mut other = self.clone();
+                other.not_negative[position] = side.clone() - 1;
+                if other.relaxed(work)?.is_none() {
+                    other.not_negative.remove(position);
+                    other.zero.push(side.clone());
+                    return Ok(Some(other));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// An atom that an equation gives the value of. Those with the plainest values come first.

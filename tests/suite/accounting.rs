@@ -50,7 +50,8 @@ fn reading(text: &str) -> (Option<Vec<String>>, usize) {
 #[test]
 fn deleting_or_doubling_any_token_shows() {
     let (mut tried, mut unnoticed) = (0, Vec::new());
-    for text in texts(&["examples"]) {
+    // A file of triples is no program.
+    for text in texts(&["examples"]).into_iter().filter(|text| !text.contains("$ cobegin prove")) {
         let original = reading(&text);
         for token in tokens(&text).into_iter().filter(|token| !HARMLESS.contains(&&text[token.clone()])) {
             let (before, word, after) = (&text[..token.start], &text[token.clone()], &text[token.end..]);

@@ -17,22 +17,16 @@ pub struct Document {
     front: Front,
 }
 
-/// A file of triples is no program, so its obligations take the place of the checker's diagnostics. A monitor that says
-/// what its conditions promise gets them as well.
+/// A file of triples is no program, so its obligations take the place of the checker's diagnostics. A monitor with
+/// assertions gets them as well.
 fn add_proofs(front: &mut Front) {
     let text = &front.sources.files[0].text;
     if !text.contains('{') {
         return;
     }
     let proofs = prove::prove(&front.sources, &front.settings, None, None);
-    let has_promises = |proof: &&prove::Proof| {
-        proof
-            .names
-            .all
-            .keys()
-            .filter_map(|name| name.strip_suffix(".queue"))
-            .any(|name| text.contains(&format!("{name}:")))
-    };
+    let has_assertions =
+        |it: &&prove::Proof| matches!(it.subject, prove::Subject::Monitor { has_assertions: true, .. });
     let (triples, monitors): (Vec<_>, Vec<_>) =
         proofs.pieces.iter().partition(|it| matches!(it.subject, prove::Subject::Triple(_)));
     let starts_with_an_assertion =
@@ -41,7 +35,7 @@ fn add_proofs(front: &mut Front) {
         front.checked.diagnostics.clone_from(&proofs.diagnostics);
     }
     let shown =
-        triples.into_iter().filter(|_| starts_with_an_assertion).chain(monitors.into_iter().filter(has_promises));
+        triples.into_iter().filter(|_| starts_with_an_assertion).chain(monitors.into_iter().filter(has_assertions));
     front.checked.diagnostics.extend(Vec::from_iter(shown.flat_map(crate::report::prove::complaints)));
 }
 

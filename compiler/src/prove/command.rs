@@ -107,6 +107,26 @@ pub fn written(block: &[Command]) -> BTreeSet<Name> {
     all_in(block).into_iter().filter_map(target).collect()
 }
 
+/// The names whose values it uses.
+pub fn read(block: &[Command]) -> BTreeSet<Name> {
+    let of_cell = |cell: &Cell| Vec::from_iter(cell.indices.iter().flat_map(Term::symbols));
+    let symbols = |command: &Command| match command {
+        Command::Assign(cell, value, _) => of_cell(cell).into_iter().chain(value.symbols()).collect(),
+        Command::Wait(queue, _) | Command::Signal { queue, .. } => of_cell(queue),
+        Command::Await(condition, _)
+        | Command::Check(condition, _)
+        | Command::AwaitSignal(condition, _)
+        | Command::If { condition, .. }
+        | Command::Loop(Loop { condition, .. }) => condition.symbols().into_iter().collect(),
+        Command::Assert(_) | Command::Atomic(..) | Command::Parallel(..) | Command::Return(_) => Vec::new(),
+    };
+    all_in(block).into_iter().flat_map(symbols).map(|(name, _)| name).collect()
+}
+
+pub fn has_variant(block: &[Command]) -> bool {
+    all_in(block).iter().any(|it| matches!(it, Command::Loop(it) if it.variant.is_some()))
+}
+
 pub fn assertions(block: &[Command]) -> Vec<&Assertion> {
     all_in(block)
         .into_iter()

@@ -21,6 +21,11 @@ pub struct Names {
     pub all: Symbols,
     pub booleans: BTreeSet<Name>,
     pub(super) assigned: BTreeSet<Name>,
+    pub(super) declared: BTreeSet<Name>,
+    /// The first array that is declared with bounds.
+    pub(super) bounded: Option<Span>,
+    /// Where each is first used.
+    places: BTreeMap<Name, Span>,
     /// The constants, the bound variables, and the parameters of a call that is written out.
     pub(super) meanings: BTreeMap<String, Term>,
     /// Where each was first used as a number.
@@ -52,6 +57,13 @@ impl Names {
     pub(super) fn check(&self) -> Read<()> {
         if let Some((name, &span)) = self.numbers.iter().find(|(name, _)| self.booleans.contains(*name)) {
             return refusal(span, format!("`{name}` is used both as a number and as a condition"));
+        }
+        // `X` may be the fixed value of `x`, but two variables that differ only so are one in a program.
+        let variables = || self.assigned.union(&self.declared);
+        for (name, &span) in self.places.iter().filter(|it| self.assigned.contains(it.0)) {
+            if let Some(twin) = variables().find(|other| *other != name && fold(other) == fold(name)) {
+                return refusal(span, format!("`prove` needs one spelling for `{name}` and `{twin}`"));
+            }
         }
         let is_known = |it: &&ast::Name| self.all.get(&*it.text) == Some(&0) || self.meanings.contains_key(&it.text);
         match self.factors.iter().find(|it| !is_known(it)) {
@@ -99,8 +111,11 @@ impl Names {
             None => name.text.as_str().into(),
         };
         if *self.all.entry(name.clone()).or_insert(indices.len()) != indices.len() {
-            return refusal(expr.span, format!("`{name}` has another number of indices elsewhere"));
+            let message = format!("`{name}` has another number of indices elsewhere");
+            let hint = "arrays are compared and assigned by their elements, as in `∀ k ∈ 1..n : a[k] = A[k]`";
+            return Err(Diagnostic::error("not-provable", expr.span, message).hint(hint).into());
         }
+        self.places.entry(name.clone()).or_insert(expr.span);
         Ok(Cell { name, indices })
     }
 

@@ -9,8 +9,8 @@ use super::state::State;
 use super::{Finding, Solver};
 
 /// The work of a whole file, of one obligation, and of a question whose answer is only a help.
-const ALL_WORK: u64 = 200_000_000;
-const QUESTION_WORK: u64 = 6_000_000;
+const ALL_WORK: u64 = 60_000_000;
+const QUESTION_WORK: u64 = 3_000_000;
 const GUESS_WORK: u64 = 200_000;
 const LARGEST_FORMULA: usize = 200_000;
 
@@ -32,6 +32,16 @@ pub type Value = serde_json::Value;
 impl<'j> Judge<'j> {
     pub fn new(solver: Option<Solver<'j>>) -> Self {
         Judge { work: Work::new(ALL_WORK), solver }
+    }
+
+    /// Runs `task` with the work of a few obligations, and no other solver.
+    pub fn briefly<T>(&self, task: impl FnOnce(&Judge) -> T) -> T {
+        self.work.share(2 * QUESTION_WORK, |work| {
+            let part = Judge { work: Work::new(work.left()), solver: None };
+            let result = task(&part);
+            work.afford((work.left() - part.work.left()) as usize);
+            result
+        })
     }
 
     fn within(&self, units: u64, question: &Formula) -> Answer {

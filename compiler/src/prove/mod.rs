@@ -47,12 +47,13 @@ pub struct Proof {
     pub obligations: Vec<Obligation>,
     pub holes: Vec<Hole>,
     pub names: Names,
+    /// Whether it is a triple with a loop that is given no invariant.
+    pub has_bare_loop: bool,
 }
 
 pub enum Subject {
     Triple(Finding),
-    /// With its name and the title of its discipline.
-    Monitor(String, &'static str),
+    Monitor { name: String, discipline: &'static str, has_assertions: bool },
 }
 
 pub enum Finding {
@@ -136,6 +137,9 @@ pub fn prove(sources: &Sources, settings: &Settings, block: Option<usize>, solve
             }
         }
     }
+    let unchecked =
+        |span: Span| Diagnostic::warning("bounds-unchecked", span, "`prove` does not check the indices of arrays");
+    proofs.diagnostics.extend(problems.iter().find_map(|(_, names)| names.bounded).map(unchecked));
     if !proofs.has_errors() {
         let judge = Judge::new(solver);
         let solve = |(problem, names): (Problem, Names)| match problem {

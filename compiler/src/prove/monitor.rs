@@ -49,8 +49,10 @@ pub fn prove(monitor: &Monitor, names: Names, judge: &Judge) -> Proof {
             break (outline.obligations, outline.holes);
         }
     };
-    let subject = Subject::Monitor(monitor.name.text.clone(), monitor.discipline.title());
-    Proof { span: monitor.name.span, subject, obligations, holes, names }
+    let has_assertions = hints.len() > 1 || !monitor.promises.is_empty();
+    let subject =
+        Subject::Monitor { name: monitor.name.text.clone(), discipline: monitor.discipline.title(), has_assertions };
+    Proof { span: monitor.name.span, subject, obligations, holes, names, has_bare_loop: false }
 }
 
 /// Every variable starts as 0 or false, and every queue is empty.

@@ -31,7 +31,8 @@ pub struct Company {
 impl Outline<'_> {
     pub fn parallel(&mut self, whole: &Command, branches: &[Block], span: Span, ways: Vec<Way>) -> Vec<Way> {
         let whole = std::slice::from_ref(whole);
-        let is_plain = command::assertions(whole).is_empty() || self.mode == Mode::Inferring;
+        let is_plain =
+            command::assertions(whole).is_empty() && !command::has_variant(whole) || self.mode == Mode::Inferring;
         if is_plain && self.company.is_none() {
             return ways.into_iter().flat_map(|way| self.interleave(whole, span, way)).collect();
         }

@@ -90,7 +90,10 @@ fn declare(name: &ast::Name, ty: &ast::Type, indices: usize, names: &mut Names) 
     let own: Name = name.text.as_str().into();
     let canonical = |it: &Expr| it.as_name().and_then(|name| vocabulary::type_named(&name.text));
     match &ty.kind {
-        TypeKind::Array(_, element) => return declare(name, element, indices + 1, names),
+        TypeKind::Array(_, element) => {
+            names.bounded.get_or_insert(name.span);
+            return declare(name, element, indices + 1, names);
+        }
         TypeKind::Named(it) if canonical(it) == Some("condition") => _ = names.all.insert(queue_of(&own), indices),
         TypeKind::Named(it) if canonical(it) == Some("boolean") => _ = names.booleans.insert(own.clone()),
         TypeKind::Named(it) if matches!(canonical(it), Some("integer" | "semaphore") | None) => {}
@@ -103,6 +106,7 @@ fn declare(name: &ast::Name, ty: &ast::Type, indices: usize, names: &mut Names) 
             return refusal(ty.span, "`prove` knows only integers, booleans and arrays of them");
         }
     }
+    names.declared.insert(own.clone());
     names.all.insert(own, indices);
     Ok(())
 }
@@ -125,7 +129,7 @@ fn is_meant(claim: &Claim, names: &Names) -> bool {
 fn translator<'t>(claims: &[Claim], within: Span, code: &'t str, names: &'t mut Names) -> Translator<'t> {
     let is_own = |claim: &&Claim| within.range().contains(&(claim.span.start as usize)) && is_meant(claim, names);
     let claims = claims.iter().filter(is_own).cloned().collect();
-    Translator { names, code, claims, procedures: None, calls: 0, brackets: 0, variant: None }
+    Translator { names, code, claims, procedures: None, calls: 0, brackets: 0, variant: None, measures: Vec::new() }
 }
 
 fn triple(piece: &Piece, code: &str, names: &mut Names) -> Read<Triple> {
@@ -150,7 +154,7 @@ fn triple(piece: &Piece, code: &str, names: &mut Names) -> Read<Triple> {
     let mut block = translator(&piece.claims, Span { start: 0, end: u32::MAX, ..span }, code, names)
         .block(&statements, u32::MAX)?;
     let truth = Command::Assert(Assertion { formula: Some(Formula::Constant(true)), span, is_invariant: false });
-    let has_variant = command::all_in(&block).iter().any(|it| matches!(it, Command::Loop(it) if it.variant.is_some()));
+    let has_variant = command::has_variant(&block);
     if let Some(letter) = letter.filter(|_| !names.all.is_empty() || block.is_empty()) {
         let error = Diagnostic::error("not-provable", letter, "this only names a formula");
         return Err(error.hint("write the formula out, or ask for it with `{ ? }`").into());
@@ -246,6 +250,15 @@ fn monitor(written: &ast::Monitor, piece: &Piece, code: &str, settings: &Setting
         }
         private.extend(locals.chain([&procedure.name]).map(|it| Name::from(it.text.as_str())));
         let block = translate(&procedure.items, Some(&procedure.body), names)?;
+        let references =
+            Vec::from_iter(procedure.parameters.iter().filter(|it| it.by_reference).flat_map(|it| &it.names));
+        let read = command::read(&block);
+        if let Some(name) = references.iter().find(|it| references.len() > 1 && read.contains(&*it.text)) {
+            return refusal(
+                name.span,
+                "`prove` cannot read this, since another `var` parameter may be the same variable",
+            );
+        }
         if exported.is_empty() || exported.iter().any(|it| fold(&it.text) == fold(&procedure.name.text)) {
             blocks.push((block, procedure.name.span));
         }

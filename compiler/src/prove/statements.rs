@@ -7,7 +7,7 @@ use cobegin_grammar::diagnostic::Span;
 use cobegin_grammar::names::fold;
 use cobegin_grammar::proof::{Claim, ClaimKind};
 use cobegin_grammar::vocabulary;
-use cobegin_logic::{Formula, Operator, Relation, Term};
+use cobegin_logic::{Formula, Name, Operator, Relation, Term};
 
 use super::command::{self, Assertion, Block, Cell, Command, Loop};
 use super::expressions::{Names, Read, arithmetic, refusal};
@@ -27,6 +27,8 @@ pub struct Translator<'t> {
     /// How many `< >` and written-out calls it is in.
     pub brackets: usize,
     pub variant: Option<(Term, Span)>,
+    /// The variants and the ranges of `for`s so far, which no other process may change.
+    pub measures: Vec<(Term, Span)>,
 }
 
 impl Translator<'_> {
@@ -57,7 +59,11 @@ impl Translator<'_> {
             let formula = match &kind {
                 ClaimKind::Hole => None,
                 ClaimKind::Variant(value) => {
-                    self.variant = Some((self.names.term(value)?, span));
+                    let variant = (self.names.term(value)?, span);
+                    self.measures.push(variant.clone());
+                    if self.variant.replace(variant).is_some() {
+                        return refusal(span, "a loop can have only one variant");
+                    }
                     continue;
                 }
                 ClaimKind::Formula(it) | ClaimKind::Invariant(it) | ClaimKind::Labelled(_, it) => {
@@ -73,6 +79,21 @@ impl Translator<'_> {
     /// Adds the checks for the expressions that have just been read.
     fn check(&mut self, span: Span, out: &mut Block) {
         out.extend(self.names.divisors.drain(..).map(|divisor| Command::Check(divisor, span)));
+    }
+
+    /// Of an expression whose value goes nowhere, only the divisions matter.
+    fn divisions(&mut self, value: &Expr, out: &mut Block) -> Read<()> {
+        let mut divides = false;
+        ast::Node::Expr(value).walk(&mut |node| {
+            if let ast::Node::Expr(Expr { kind: ExprKind::Binary(operator, ..), .. }) = node {
+                divides |= matches!(arithmetic(*operator), Some(Operator::Div | Operator::Mod));
+            }
+        });
+        match (divides, self.names.is_boolean(value)) {
+            (false, _) => Ok(()),
+            (true, true) => self.condition(value, out).map(drop),
+            (true, false) => self.names.term(value).map(|_| self.check(value.span, out)),
+        }
     }
 
     fn condition(&mut self, condition: &Expr, out: &mut Block) -> Read<Formula> {
@@ -160,7 +181,8 @@ impl Translator<'_> {
                     Command::Await(condition, span)
                 });
             }
-            StatementKind::Return(_) if self.procedures.is_some() && self.brackets == 0 => {
+            StatementKind::Return(value) if self.procedures.is_some() && self.brackets == 0 => {
+                value.iter().try_for_each(|value| self.divisions(value, out))?;
                 out.push(Command::Return(span))
             }
             StatementKind::Marker(_) => {}
@@ -197,10 +219,29 @@ impl Translator<'_> {
     }
 
     fn parallel(&mut self, bodies: &[Body], span: Span) -> Read<Command> {
-        let mut branches = Vec::new();
+        let (mut branches, mut measures) = (Vec::new(), Vec::new());
         for (position, body) in bodies.iter().enumerate() {
             let end = bodies.get(position + 1).map_or(span.end, |next| self.border(body, next));
+            let (outer, earlier) = (self.names.meanings.clone(), self.measures.len());
+            for name in counters(body).into_iter().filter(|name| !self.names.declared.contains(&**name)) {
+                let is_shared = |(other, body)| other != position && counters(body).contains(&name);
+                if bodies.iter().enumerate().any(is_shared) {
+                    let own = Term::Variable(format!("{name}#branch{}.{position}", span.start).into());
+                    self.names.meanings.insert(name, own);
+                }
+            }
             branches.push(self.block(&body.statements, end)?);
+            measures.extend(self.measures[earlier..].iter().map(|measure| (position, measure.clone())));
+            self.names.meanings = outer;
+        }
+        for (own, (measure, span)) in measures {
+            let foreign = command::written_by_others(&branches, own);
+            if let Some(name) = measure.symbols().keys().find(|name| foreign.contains(*name)) {
+                return refusal(
+                    span,
+                    format!("`prove` needs no other branch to change `{name}`, which this depends on"),
+                );
+            }
         }
         if let Some(hole) = branches.iter().flat_map(|it| command::assertions(it)).find(|it| it.formula.is_none()) {
             return refusal(hole.span, "`prove` cannot fill a hole inside a `cobegin`");
@@ -213,25 +254,60 @@ impl Translator<'_> {
     fn counting(&mut self, range: &ast::Counter, body: &Body, span: Span, out: &mut Block) -> Read<()> {
         let (variant, invariant) = (self.variant.take(), out.pop_if(|last| matches!(last, Command::Assert(_))));
         let counter = Expr { kind: ExprKind::Name(range.variable.clone()), span: range.variable.span };
-        let last = self.names.term(&range.last)?;
-        self.assign(&counter, &range.first, counter.span.to(range.first.span), out)?;
+        let (counter, start) = (self.names.cell(&counter)?, out.len());
+        let (first, last) = (self.names.term(&range.first)?, self.names.term(&range.last)?);
+        let (before, header) =
+            (Cell::variable(format!("{}#before{}", counter.name, span.start).into()), range.variable.span);
+        let is_seen_later = self.is_used_after(&range.variable.text, span);
+        out.extend(is_seen_later.then(|| Command::Assign(before.clone(), counter.term(), header)));
+        self.store(counter.clone(), first.clone(), header.to(range.first.span), out);
         // One that does not mention the counter may also be the precondition of the whole.
-        let counter = self.names.cell(&counter)?;
         let is_general = |it: &Command| matches!(it, Command::Assert(it) if it.formula.as_ref().is_none_or(|it| !it.symbols().contains_key(&counter.name)));
         match invariant {
-            Some(general) if is_general(&general) => out.insert(out.len() - 1, general),
+            Some(general) if is_general(&general) => out.insert(start, general),
             own => out.extend(own),
         }
 
         let mut body = self.block(&body.statements, span.end)?;
-        if command::written(&body).iter().any(|name| last.symbols().contains_key(name) || *name == counter.name) {
-            return refusal(span, "`prove` needs a `for` whose body leaves its counter and its bound alone");
+        let ends = if is_seen_later { first.clone().apply(Operator::Add, last.clone()) } else { last.clone() };
+        let is_at_stake = |name: &Name| ends.symbols().contains_key(name);
+        if is_at_stake(&counter.name) || command::written(&body).iter().any(|it| is_at_stake(it) || *it == counter.name)
+        {
+            return refusal(
+                span,
+                "`prove` needs a `for` that leaves its range alone, and a body that leaves the counter",
+            );
         }
+        self.measures.push((ends, header.to(range.last.span)));
         let (relation, by) = if range.downward { (Relation::GreaterEqual, -1) } else { (Relation::LessEqual, 1) };
         body.push(Command::Assign(counter.clone(), counter.term().apply(Operator::Add, by), range.variable.span));
-        let condition = counter.term().is(relation, last);
+        let condition = counter.term().is(relation, last.clone());
         add_loop(Loop { invariant: None, variant, test: Vec::new(), condition, body, span }, out);
+        if is_seen_later {
+            // The counter keeps the value of the last turn, or with no turn the one that it had.
+            let left = Term::choice(first.is(relation, last.clone()), last, before.term());
+            out.push(Command::Assign(counter, left, header));
+        }
         Ok(())
+    }
+
+    /// Whether a name stands anywhere outside a loop, but for the assertions before it.
+    fn is_used_after(&self, name: &str, span: Span) -> bool {
+        let mut is_used = [&self.code[..span.start as usize], &self.code[span.end as usize..]]
+            .iter()
+            .any(|code| code.split(|it: char| !it.is_alphanumeric() && it != '_').any(|word| word == name));
+        for claim in self.claims.iter().filter(|claim| claim.span.start >= span.end) {
+            match &claim.kind {
+                ClaimKind::Hole => is_used = true,
+                ClaimKind::Variant(it)
+                | ClaimKind::Formula(it)
+                | ClaimKind::Invariant(it)
+                | ClaimKind::Labelled(_, it) => ast::Node::Expr(it).walk(&mut |node| {
+                    is_used |= matches!(node, ast::Node::Expr(it) if it.as_name().is_some_and(|it| it.text == name))
+                }),
+            }
+        }
+        is_used
     }
 
     fn call(&mut self, call: &Expr, out: &mut Block) -> Read<()> {
@@ -249,7 +325,9 @@ impl Translator<'_> {
         let in_monitor = self.procedures.is_some();
         let step = |cell: &Cell, by: Term| Command::Assign(cell.clone(), cell.term().apply(Operator::Add, by), span);
         match (vocabulary::routine_named(&name.text).unwrap_or(&fold(&name.text)), &arguments[..]) {
-            ("null" | "skip" | "nada" | "print" | "write" | "writeln" | "sleep", _) => {}
+            ("null" | "skip" | "nada" | "print" | "write" | "writeln" | "sleep", all) => {
+                all.iter().try_for_each(|argument| self.divisions(argument, out))?
+            }
             ("assert", [condition, ..]) => {
                 let formula = Some(self.names.formula(condition)?);
                 out.push(Command::Assert(Assertion { formula, span, is_invariant: false }));
@@ -317,6 +395,19 @@ impl Translator<'_> {
         (self.names.meanings, self.claims, self.brackets) = (outer, claims, self.brackets - 1);
         Ok(())
     }
+}
+
+/// Those of the `for`s in a body.
+fn counters(body: &Body) -> Vec<String> {
+    let mut all = Vec::new();
+    for statement in &body.statements {
+        ast::Node::Statement(statement).walk(&mut |node| {
+            if let ast::Node::Statement(Statement { kind: StatementKind::For { range, .. }, .. }) = node {
+                all.push(range.variable.text.clone());
+            }
+        });
+    }
+    all
 }
 
 fn add_loop(mut new: Loop, out: &mut Block) {

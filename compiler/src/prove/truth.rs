@@ -45,7 +45,9 @@ pub fn prove(Triple(mut block): Triple, names: Names, judge: &Judge) -> Proof {
         };
     }
     let obligations = outline.obligations;
-    Proof { span: first.span, subject: Subject::Triple(finding), obligations, holes, names }
+    let has_bare_loop =
+        command::all_in(&block).iter().any(|it| matches!(it, Command::Loop(it) if it.invariant.is_none()));
+    Proof { span: first.span, subject: Subject::Triple(finding), obligations, holes, names, has_bare_loop }
 }
 
 /// The holes that no assertion comes before, from the last to the first.
@@ -83,9 +85,13 @@ struct Question<'q> {
 impl Question<'_> {
     fn answer(&self, hints: Vec<Formula>) -> Finding {
         let has_loops = command::all_in(self.block).iter().any(|it| matches!(it, Command::Loop(_)));
-        match self.by_runs(FEW_TURNS) {
-            Finding::Unknown if has_loops && self.by_invariants(hints) => Finding::Holds,
-            Finding::Unknown if has_loops => self.by_runs(MANY_TURNS),
+        if !has_loops {
+            return self.by_runs(0);
+        }
+        let by_runs = |turns: usize| self.judge.briefly(|judge| Question { judge, ..*self }.by_runs(turns));
+        match by_runs(FEW_TURNS) {
+            Finding::Unknown if self.by_invariants(hints) => Finding::Holds,
+            Finding::Unknown => by_runs(MANY_TURNS),
             finding => finding,
         }
     }

@@ -125,7 +125,7 @@ fn heading(proof: &Proof, sources: &Sources) -> String {
         Subject::Triple(Finding::Fails(_)) => format!("{triple} is false."),
         Subject::Triple(Finding::Holds) if !has("fails") && !has("unknown") => format!("{triple} is true, and proved."),
         Subject::Triple(Finding::Holds) if is_only_termination => {
-            format!("{triple} is true, but the variant does not prove that its loop ends.")
+            format!("{triple} is true of the runs that end, but the variant does not prove that all do.")
         }
         Subject::Triple(Finding::Holds) if has("fails") => {
             format!("{triple} is true, but this outline does not prove it.")
@@ -135,13 +135,13 @@ fn heading(proof: &Proof, sources: &Sources) -> String {
             format!("{triple} may be true or false, and this outline does not prove it.")
         }
         Subject::Triple(Finding::Unknown) => format!("{triple} could be neither proved nor refuted."),
-        Subject::Monitor(name, discipline) if has("fails") => {
+        Subject::Monitor { name, discipline, .. } if has("fails") => {
             format!("Under {discipline}, the axioms do not prove the invariant of {name}.")
         }
-        Subject::Monitor(name, discipline) if has("unknown") => {
+        Subject::Monitor { name, discipline, .. } if has("unknown") => {
             format!("Under {discipline}, there is no verdict on the invariant of {name}.")
         }
-        Subject::Monitor(name, discipline) => {
+        Subject::Monitor { name, discipline, .. } => {
             format!("Under {discipline}, the invariant of {name} holds for any number of clients.")
         }
     }
@@ -159,6 +159,9 @@ pub fn text(proofs: &Proofs, sources: &Sources, with_steps: bool, style: Style) 
         } + "\n";
         if let Subject::Triple(Finding::Fails(example)) = &proof.subject {
             text.extend(states(example).iter().map(|line| style.wrapped(&format!("  {line}"))));
+        }
+        if proof.has_bare_loop && complaints.is_empty() && matches!(proof.subject, Subject::Triple(Finding::Holds)) {
+            text += &style.wrapped("A loop here has no invariant. Write yours right before it, to have it checked.");
         }
         for hole in &proof.holes {
             let what = if hole.is_precondition { "weakest precondition" } else { "strongest postcondition" };

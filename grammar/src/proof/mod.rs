@@ -174,16 +174,19 @@ fn holds_code(inside: &str) -> bool {
 
 /// Nothing for a comment.
 fn claim(tokens: &[Token]) -> Result<Option<ClaimKind>, Box<Diagnostic>> {
+    let is_variant = |word: &str| ["variant", "variante", "cota", "bound"].contains(&&*fold(word));
     let kinds = Vec::from_iter(tokens.iter().map(|token| &token.kind));
     let (label, rest) = match kinds[..] {
         [Kind::End] | [Kind::Sign("?"), Kind::End] => return Ok(Some(ClaimKind::Hole)),
         [Kind::Name(text), Kind::Sign(":"), ..] => {
             (Some(Name { text: text.clone(), span: tokens[0].span }), &tokens[2..])
         }
+        [Kind::Name(text), ..] if is_variant(text) && formula::parse(&tokens[1..]).is_ok() => {
+            (Some(Name { text: text.clone(), span: tokens[0].span }), &tokens[1..])
+        }
         [..] => (None, tokens),
     };
-    let is_variant =
-        label.as_ref().is_some_and(|it| ["variant", "variante", "cota", "bound"].contains(&&*fold(&it.text)));
+    let is_variant = label.as_ref().is_some_and(|it| is_variant(&it.text));
     let parsed = match rest.len() > limits::OPERATORS {
         true => return Err(Diagnostic::error("limit", tokens[0].span, "this formula is too long").into()),
         false => formula::parse(rest),
@@ -193,6 +196,11 @@ fn claim(tokens: &[Token]) -> Result<Option<ClaimKind>, Box<Diagnostic>> {
         (Ok(formula), Some(label)) => Ok(Some(ClaimKind::Labelled(label, formula))),
         (Ok(formula), None) => Ok(Some(ClaimKind::Formula(formula))),
         (Err(formula::Unexpected(at)), _) if is_variant || looks_like_a_formula(rest) => Err(unreadable(at).into()),
+        (Err(_), _) if matches!(kinds[..], [Kind::Name(_), Kind::Name(verb), ..] if verb == "es" || verb == "is") => {
+            let warning =
+                Diagnostic::warning("formula", tokens[0].span.to(tokens[1].span), "this is taken as a comment");
+            Err(warning.hint("an assertion is a formula, such as `x mod 3 = 0` or `x es par`").into())
+        }
         (Err(_), _) => Ok(None),
     }
 }
