@@ -126,7 +126,8 @@ fn the_classic_shapes_of_bug_are_found_and_shrunk() {
 #[test]
 fn a_narrow_terminal_gets_one_column_and_spins_are_folded() {
     let folder = folder_with(
-        "var go : boolean; process Waiter; begin while not go do null end process Starter; begin go := true end",
+        "var has_started : boolean; process Waiter; begin while not has_started do null end
+        process Starter; begin has_started := true end",
     );
     let mut token: Token = cobegin(folder.path(), &["race", "a.pas", "--json"], "").json()["outcomes"][0]["schedule"]
         .as_str()
@@ -144,5 +145,5 @@ fn a_narrow_terminal_gets_one_column_and_spins_are_folded() {
         .args(arguments)
         .output()
         .unwrap();
-    assert!(String::from_utf8(narrow.stdout).unwrap().contains("10  Starter  1  go := true"));
+    assert!(String::from_utf8(narrow.stdout).unwrap().contains("10  Starter  2  has_started := true"));
 }

@@ -129,7 +129,17 @@ fn is_meant(claim: &Claim, names: &Names) -> bool {
 fn translator<'t>(claims: &[Claim], within: Span, code: &'t str, names: &'t mut Names) -> Translator<'t> {
     let is_own = |claim: &&Claim| within.range().contains(&(claim.span.start as usize)) && is_meant(claim, names);
     let claims = claims.iter().filter(is_own).cloned().collect();
-    Translator { names, code, claims, procedures: None, calls: 0, brackets: 0, variant: None, measures: Vec::new() }
+    Translator {
+        names,
+        code,
+        claims,
+        procedures: None,
+        calls: 0,
+        placed: 0,
+        brackets: 0,
+        variant: None,
+        measures: Vec::new(),
+    }
 }
 
 fn triple(piece: &Piece, code: &str, names: &mut Names) -> Read<Triple> {

@@ -24,6 +24,8 @@ pub struct Translator<'t> {
     /// Given in a monitor.
     pub procedures: Option<Vec<&'t ast::Routine>>,
     pub calls: usize,
+    /// How many assertions it has placed.
+    pub placed: usize,
     /// How many `< >` and written-out calls it is in.
     pub brackets: usize,
     pub variant: Option<(Term, Span)>,
@@ -71,6 +73,7 @@ impl Translator<'_> {
                 }
             };
             out.push(Command::Assert(Assertion { formula, span, is_invariant: false }));
+            self.placed += 1;
         }
         self.names.divisors.clear();
         Ok(())
@@ -261,10 +264,11 @@ impl Translator<'_> {
         let is_seen_later = self.is_used_after(&range.variable.text, span);
         out.extend(is_seen_later.then(|| Command::Assign(before.clone(), counter.term(), header)));
         self.store(counter.clone(), first.clone(), header.to(range.first.span), out);
-        // One that does not mention the counter may also be the precondition of the whole.
+        // The precondition of the triple, and an assertion that does not mention the counter, hold before it is set.
+        let is_precondition = start == 0 && self.placed == 1 && self.procedures.is_none();
         let is_general = |it: &Command| matches!(it, Command::Assert(it) if it.formula.as_ref().is_none_or(|it| !it.symbols().contains_key(&counter.name)));
         match invariant {
-            Some(general) if is_general(&general) => out.insert(start, general),
+            Some(general) if is_precondition || is_general(&general) => out.insert(start, general),
             own => out.extend(own),
         }
 

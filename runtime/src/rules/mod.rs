@@ -38,6 +38,8 @@ pub trait World: Sized {
     fn counted(&mut self, _semaphore: Address, _units: Word) {
         self.changed();
     }
+    /// Records that what the process does depends on a semaphore's value, by more than having to wait.
+    fn depended_on(&mut self, _semaphore: Address) {}
     /// Records that the transfer of an `i_receive` has written its variable.
     fn filled(&mut self) {}
     /// A free choice in `0..=last`.

@@ -34,6 +34,9 @@ pub fn wait(world: &mut impl World, me: Pid, semaphore: Address) {
 
 pub fn signal(world: &mut impl World, me: Pid, site: SiteId, semaphore: Address, binary: bool) -> Result<(), Fault> {
     let value = world.memory().get(semaphore);
+    if binary {
+        world.depended_on(semaphore);
+    }
     world.counted(semaphore, Word::from(!binary || value == 0));
     world.note(|| Event::Release { pid: me, link: Link::Object(semaphore) });
     if let Some(first) = waiters(semaphore).pop(world) {

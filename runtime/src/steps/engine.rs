@@ -62,6 +62,13 @@ impl World for Machine {
         }
     }
 
+    /// Whether a signal is lost depends on the order within turns, as with a variable that is written in them.
+    fn depended_on(&mut self, semaphore: Address) {
+        if self.context.looking != 0 {
+            self.did(Deed::Wrote(semaphore, 0));
+        }
+    }
+
     fn counted(&mut self, semaphore: Address, units: Word) {
         self.context.flags |= flags::CHANGED;
         if self.context.looking != 0 {

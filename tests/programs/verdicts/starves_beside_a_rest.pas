@@ -1,7 +1,7 @@
 // $ cobegin verify starves_beside_a_rest.pas --json --no-reductions    # exit 1
-//     "starvation-freedom": "violated"
+//     "starvation-freedom":"violated"
 // $ cobegin verify starves_beside_a_rest.pas --json    # exit 1
-//     "starvation-freedom": "violated"
+//     "starvation-freedom":"violated"
 var baton : semaphore := 0;
 
 process Sleeper;

@@ -118,14 +118,14 @@ fn repeat(machine: &mut Machine, moves: &[Move], count: usize) -> bool {
     true
 }
 
-/// What has grown in each of three stretches and still does, with its size at the end. Nothing if a semaphore or a queue
-/// is being used up meanwhile, since the run cannot go on like that.
+/// What has grown in each of three stretches, with its size at the end. Nothing if a semaphore or a queue is being
+/// used up meanwhile, since the run cannot go on like that.
 fn grown(machine: &mut Machine, moves: &[Move], stretch: usize) -> BTreeMap<Quantity, u64> {
     let mut before = measure(machine);
     let mut growing = before.clone();
     let mut falling = Vec::from_iter(before.keys().filter(|it| it.kind != QuantityKind::Value).cloned());
-    for (number, length) in [stretch, stretch, stretch, TRIAL_MOVES].into_iter().enumerate() {
-        if !repeat(machine, moves, length.next_multiple_of(moves.len().max(1))) {
+    for number in 0..3 {
+        if !repeat(machine, moves, stretch.next_multiple_of(moves.len().max(1))) {
             return BTreeMap::new();
         }
         let mut now = measure(machine);
