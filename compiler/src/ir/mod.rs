@@ -232,7 +232,7 @@ impl Program {
     /// Where a root lies among the globals. Nothing if it is in a frame.
     pub(crate) fn extents(&self, root: RootId) -> Option<Vec<Range<Word>>> {
         match self.roots[root].home {
-            Home::Global { offset, bytes } => Some(Vec::from_iter([offset..offset + bytes])),
+            Home::Global { offset, bytes } => Some(std::iter::once(offset..offset + bytes).collect()),
             Home::Monitor => Some(self.fields.get(&root).cloned().unwrap_or_default()),
             Home::Routine => None,
         }

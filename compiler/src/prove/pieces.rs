@@ -17,7 +17,7 @@ use crate::check::{Define, Settings};
 
 pub enum Problem {
     Triple(Triple),
-    Monitor(Monitor),
+    Monitor(Box<Monitor>),
 }
 
 /// It starts and ends with an assertion.
@@ -44,7 +44,9 @@ pub fn problems(piece: &Piece, code: &str, settings: &Settings) -> Read<Vec<(Pro
         return (!is_empty).then(|| in_passes(piece, settings, read)).into_iter().collect();
     }
     let read = |it: &ast::Monitor| {
-        in_passes(piece, settings, |names| monitor(it, piece, code, settings, names).map(Problem::Monitor))
+        in_passes(piece, settings, |names| {
+            monitor(it, piece, code, settings, names).map(|it| Problem::Monitor(it.into()))
+        })
     };
     monitors.into_iter().map(read).collect()
 }
