@@ -72,7 +72,8 @@ impl<'j> Judge<'j> {
     pub fn simplified(&self, formula: &Formula, names: &Names) -> Option<Formula> {
         // An equation reads best when it is solved for what the program assigns.
         let mut subjects = Vec::from_iter(names.all.iter().filter(|it| *it.1 == 0).map(|it| it.0));
-        subjects.sort_by_key(|name| (!names.assigned.contains(*name), name.starts_with(char::is_uppercase)));
+        let looks_fixed = |name: &str| name.starts_with(char::is_uppercase) || name.ends_with(char::is_numeric);
+        subjects.sort_by_key(|name| (!names.assigned.contains(*name), looks_fixed(name)));
         let subjects = Vec::from_iter(subjects.into_iter().cloned().map(Term::Variable));
         let fits = formula.fits(&mut LARGEST_FORMULA.clone());
         fits.then(|| self.work.share(QUESTION_WORK, |work| simplify(formula, &subjects, work)))
