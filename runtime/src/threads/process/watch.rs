@@ -63,6 +63,8 @@ impl Watches {
         if effects.acted {
             self.spoil();
         } else if let Some((semaphore, units)) = effects.counted {
+            // A signal that is lost might not be in the middle of another's turn.
+            self.open.iter_mut().for_each(|watch| watch.has_written |= units == 0);
             self.add(semaphore, units);
         }
     }
