@@ -65,6 +65,10 @@ impl Engine for Process {
         let words = self.run.executable.manifest.processes[birth.kind as usize].argument_words;
         let arguments = self.memory().read(arguments, 8 * Word::from(words)).collect();
         let me = self.pid;
+        // A start is no step, but takes as long as thousands of turns.
+        if self.run.options.limits.is_some() {
+            self.refuel();
+        }
         self.advance();
         let room = Room::find(&self.run, false);
         let job = self.locking(|run, kernel| {
