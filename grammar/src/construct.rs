@@ -83,9 +83,7 @@ impl Reader<'_> {
             self.dropped.push((name.span, Noise::Formality));
             return Item::Block { body, bare: false };
         }
-        let stem =
-            name.text.strip_suffix('i').map(|stem| stem.trim_end_matches('_')).filter(|stem| stem.chars().count() == 1);
-        let kind = match (keyword, stem) {
+        let kind = match (keyword, names::template_stem(&name.text)) {
             (Kind::Template, Some(stem)) => {
                 name.text = stem.into();
                 RoutineKind::Template
@@ -176,6 +174,29 @@ impl Reader<'_> {
         StatementKind::Block(Body { statements: vec![Statement { kind, span: first_span }, repetition], span })
     }
 
+    /// `for i := 1 to n step 2` is C's `for`. It counts down if it says `downto`, or its step has a minus sign.
+    pub fn for_with_stride(
+        &mut self,
+        start: Start,
+        downward: bool,
+        [last, stride]: [Expr; 2],
+        body: Body,
+    ) -> StatementKind {
+        let (is_negative, amount) = match stride.kind {
+            ExprKind::Negate(amount) => (true, *amount),
+            kind => (false, Expr { kind, ..stride }),
+        };
+        let (test, move_on) = match downward || is_negative {
+            true => (Operator::GreaterEqual, Operator::Subtract),
+            false => (Operator::LessEqual, Operator::Add),
+        };
+        let counter = named(start.variable.clone());
+        let value = Expr::binary(counter.clone(), move_on, bracketed(amount));
+        let step =
+            Statement { span: value.span, kind: StatementKind::Assign { targets: vec![counter.clone()], value } };
+        self.for_as_in_c(start, Expr::binary(counter, test, last), step, body)
+    }
+
     /// `a[i, j]` is `a[i][j]`.
     pub fn indexed(&mut self, array: Expr, mut indices: Vec<Expr>, brackets: Span) -> ExprKind {
         if indices.len() > limits::NESTING {
@@ -228,6 +249,12 @@ fn bracketed(value: Expr) -> Expr {
 
 pub fn negation(condition: Expr) -> Expr {
     Expr { span: condition.span, kind: ExprKind::Not(Box::new(bracketed(condition))) }
+}
+
+pub fn exit_when(keyword: Token, condition: Expr) -> StatementKind {
+    let span = condition.span.after();
+    let then = Body { statements: vec![Statement { kind: StatementKind::Break, span: keyword.span }], span };
+    StatementKind::If { condition, then, otherwise: None }
 }
 
 /// `return := e`.

@@ -16,11 +16,14 @@ pub struct Declared {
     routines: HashSet<String>,
     functions: HashSet<String>,
     values: HashSet<String>,
+    /// The values that are constants, as they are spelt.
+    constants: HashSet<String>,
     /// What `goto` and `fork` go to.
     targets: HashSet<String>,
     /// How many tokens have been seen.
     seen: usize,
     in_type_section: bool,
+    in_const_section: bool,
 }
 
 impl Declared {
@@ -35,7 +38,7 @@ impl Declared {
 
     fn observe(&mut self, before: Option<&Token>, token: &Token, next: &Token, second: &Token) {
         if token.entries.iter().any(|entry| entry.is_reserved() && entry.role != Role::None) {
-            self.in_type_section = false;
+            (self.in_type_section, self.in_const_section) = (false, token.spells(Kind::Const));
         }
         if !token.is_name() {
             return;
@@ -46,6 +49,10 @@ impl Declared {
         let has_type =
             next.kind == Kind::Colon && !second.starts_line && (self.is_type(second) || second.spells(Kind::Array));
         self.in_type_section |= before.is_some_and(|before| before.spells(Kind::Type)) && next.kind.may_assign();
+
+        if follows(Kind::Const) || self.in_const_section && !self.in_type_section && next.kind == Kind::Equal {
+            self.constants.insert(token.text.into());
+        }
 
         let set = if follows(Kind::Monitor) {
             self.types.insert(key(token.text));
@@ -89,6 +96,10 @@ impl Declared {
 
     pub fn is_value(&self, token: &Token) -> bool {
         has(&self.values, token)
+    }
+
+    pub fn is_constant(&self, token: &Token) -> bool {
+        self.constants.contains(token.text)
     }
 
     pub fn is_target(&self, token: &Token) -> bool {

@@ -3,8 +3,10 @@
 use crate::declared::Declared;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::token::Kind::{self, *};
-use crate::token::Token;
+use crate::token::{Comment, Token};
 use crate::vocabulary::{self, Role};
+
+const PROSE: &str = "put an activity in words between `<` and `>`, and a comment between `{` and `}`";
 
 /// A token that the grammar could not take, in its clause.
 pub struct Mistake<'m, 'a> {
@@ -56,9 +58,21 @@ impl<'m, 'a> Mistake<'m, 'a> {
         Some(explained.or_else(|| self.in_header(previous)).unwrap_or_else(|| self.missing_part(previous)))
     }
 
+    /// Plain words right under a comment that ends a line are likely the rest of it.
+    pub fn wrapped_comment(&self, comments: &[Comment]) -> Option<Diagnostic> {
+        let first = self.before.first().filter(|first| first.starts_line && first.kind == Word)?;
+        let above = comments[..comments.partition_point(|comment| comment.span.start < first.span.start)].last()?;
+        let is_prose =
+            self.before.len() == 1 && self.found.kind == Word && !self.clause().any(|it| it.kind.may_assign());
+        let words = first.span.to(self.rest.last()?.span);
+        let error = error(words, "these words are no statement").fix(first.implied_before(Word).span, "// ");
+        (is_prose && above.line + 1 == first.line && above.section.is_none())
+            .then(|| error.hint("if they go on from the comment above, start them with `//`").hint(PROSE))
+    }
+
     fn misused_sign(&self, previous: &Token) -> Option<Diagnostic> {
         let (found, quoted) = (&self.found, self.found.quoted());
-        let is_condition = matches!(self.keyword(), If | Elif | While | Until | Await | When);
+        let is_condition = matches!(self.keyword(), If | Elif | While | Until | ExitWhen | Await | When);
         Some(match (previous.kind, found.kind) {
             (Equal, Less | Greater) => {
                 let (right, span) = (format!("{}=", found.text), previous.span.to(found.span));
@@ -214,8 +228,7 @@ impl<'m, 'a> Mistake<'m, 'a> {
             }
             (_, Word) if is_sentence => {
                 let words = self.before[0].span.to(self.rest.last().unwrap_or(found).span);
-                error(words, "these words are no statement")
-                    .hint("put an activity in words between `<` and `>`, and a comment between `{` and `}`")
+                error(words, "these words are no statement").hint(PROSE)
             }
             (_, kind) if are_adjacent && kind.starts_operand() && self.expects(",") && self.expects(")") => {
                 error(found.span, format!("a `,` or an operator is missing between {before} and {quoted}"))
@@ -256,7 +269,7 @@ fn error(span: Span, message: impl Into<String>) -> Diagnostic {
 
 fn not_a_for_loop(header: Span) -> Diagnostic {
     error(header, "this is not the form of a `for` loop")
-        .hint("write `for i := first to last do`; for another step or test, use `while`")
+        .hint("write `for i := first to last do`; for another test, use `while`")
 }
 
 pub fn misspelt_keyword(word: &Token, keyword: &str) -> Diagnostic {

@@ -28,3 +28,8 @@ pub(crate) fn key(written: &str) -> String {
 pub fn one_slip_apart(first: &str, second: &str) -> bool {
     first.len().abs_diff(second.len()) <= 4 && first.len() <= 64 && strsim::osa_distance(first, second) == 1
 }
+
+/// The `P` of `Pi` and `P_i`.
+pub(crate) fn template_stem(name: &str) -> Option<&str> {
+    name.strip_suffix('i').map(|stem| stem.trim_end_matches('_')).filter(|stem| stem.chars().count() == 1)
+}

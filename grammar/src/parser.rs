@@ -60,7 +60,7 @@ pub fn attempt<'a>(tokens: &[Token<'a>], comments: &[Comment], declared: &Declar
         };
         let mistake = explain::Mistake::new(&layout.tokens, &found, expected);
         attempt.trouble.get_or_insert(Trouble::Clause(found.span.start));
-        attempt.errors.extend(mistake.explain(declared));
+        attempt.errors.extend(mistake.wrapped_comment(comments).or_else(|| mistake.explain(declared)));
 
         // Past a header that is lost, its body would only give more errors.
         let is_structure = |token: &Token| matches!(token.kind, Kind::Open | Kind::Close | Kind::Begin | Kind::End);

@@ -72,7 +72,7 @@ pub enum Kind {
     Procedure, Function, Void, Process, Server, Class, Monitor, Returns, Forward, Out,
     Array, Of, Record, Channel, Binary,
     Begin, End, If, Then, Elif, Else, While, Do, For, To, Downto, Repeat, Until, Forever, Loop, Case, Otherwise,
-    Return, Break, Null, Goto, Print, Call,
+    Return, Break, ExitWhen, Stride, Null, Goto, Print, Call,
     Cobegin, Coend, Fork, Join, Quit, Await, Atomic, Select, When, Receive,
     EndIf, EndDo, EndWhile, EndFor, EndSelect,
 

@@ -180,6 +180,57 @@ fn a_main_with_more_in_its_header_is_no_main_block() {
 }
 
 #[test]
+fn titles_and_loose_headings_make_processes() {
+    let two = "process P1; begin x := 1; y := x end process P2; begin x := 2 end";
+    with_globals("P1\n  x := 1;\n  y := x;\nP2\n  x := 2;", two, &[]);
+    with_globals("P1:\nx := 1;\ny := x;\n\nP2:\nx := 2;", two, &[]);
+    with_globals("P1\nP2\nx := 1", "begin P1(); P2(); x := 1 end", &[]);
+    with_globals("begin\nP1\nx := 1\nP2\nx := 2\nend", "begin P1(); x := 1; P2(); x := 2 end", &[]);
+    draws("P1        P2\nx := 1;   x := 2;", "side-by-side");
+
+    with_globals("Proceso Pi;\nbegin x := i end", "Pi: begin x := i end", &[]);
+    with_globals(
+        "process Pi; begin for i := 1 to 2 do x := i end",
+        "process Pi(); begin for i := 1 to 2 do x := i end",
+        &[],
+    );
+    with_globals("const N = 3; process W[N]; begin x := 1 end", "const N = 3; process W[1..N]; begin x := 1 end", &[]);
+    with_globals("begin parbegin(x := 1, Work(2)); y := x end", "begin cobegin x := 1; Work(2) coend; y := x end", &[]);
+}
+
+#[test]
+fn loops_with_a_step_or_an_exit() {
+    let by_twos = "begin x := 1; while x <= 9 do begin y := y + x; x := x + 2 end end";
+    with_globals("begin for x := 1 to 9 step 2 do y := y + x end", by_twos, &[]);
+    with_globals("para x desde 1 hasta 9 con paso 2 hacer\n  y := y + x\nfin para", by_twos, &[]);
+    let down = "begin x := 9; while x >= 1 do begin y := y + x; x := x - 2 end end";
+    with_globals("begin for x := 9 to 1 step -2 do y := y + x end", down, &[]);
+    with_globals("begin for x := 9 downto 1 by 2 do y := y + x end", down, &[]);
+    draws("procedure p(k : integer); begin y := k end cobegin for x := 1 to 9 step 2 do p(x) coend", "sequential-for");
+
+    let left = "begin while true do begin x := x + 1; if x = 3 then break end end";
+    with_globals("loop\n  x := x + 1;\n  exit when x = 3;\nend loop", left, &[]);
+    assert!(
+        draws("begin while true do begin x := x + 1; if x = 3 then salir end end", "activity-or-jump")
+            .contains("`break`")
+    );
+    with_globals("begin if b then salir(); stop end", "begin if b then salir(); stop() end", &[]);
+}
+
+#[test]
+fn more_of_what_pages_do_to_a_listing() {
+    reads_as("1\n2\n3\nvar x : integer;\nbegin x := 1 end", "var x : integer; begin x := 1 end", &[]);
+    assert!(draws("begin x := 1; // a comment that the\n page has wrapped\nend", "syntax").contains("comment above"));
+    let marked = "process P[i : 0..1]; begin x := 1; critical_section; x := 0 end";
+    with_globals("process P[i : 0..1]; begin x := 1;\n// here goes the critical section\nx := 0 end", marked, &[]);
+    with_globals("process P[i : 0..1]; begin x := 1; { dentro de la sección crítica } x := 0 end", marked, &[]);
+
+    let page = "Solve this:\n\n    var x : integer;\n    begin x := 1 end\n\nWhat is x?\n";
+    let page = Front::new(Sources::single("page.md", page), Settings::default());
+    assert!(meaning(&page) == meaning(&front("var x : integer; begin x := 1 end")), "{}", messages(&page));
+}
+
+#[test]
 fn margins_are_no_indentation() {
     let canonical = "var x, y : integer; process P; begin while x < 3 do x := x + 1; y := 1 end";
     for written in [

@@ -3,6 +3,7 @@
 use cobegin_grammar::ast::{self, Name, StatementKind as Syntax};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_grammar::names::fold;
+use cobegin_grammar::vocabulary;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -120,6 +121,22 @@ impl<'a> Checker<'a> {
             self.report(warning.hint("to say so, write `return`; to leave only the loop, write `break`"));
         }
         self.return_statement(value, span, block);
+    }
+
+    /// For the last statement of an arm, which is where a jump would stand.
+    pub(super) fn warn_of_jump_like(&mut self, written: &ast::Statement, checked: &Statement) {
+        let (Syntax::Call(call), StatementKind::Print { activity: true, .. }) = (&written.kind, &checked.kind) else {
+            return;
+        };
+        let Some((name, jump)) = call.as_name().and_then(|name| Some((name, vocabulary::jump_like(&name.text)?)))
+        else {
+            return;
+        };
+        let jump = if self.here.in_loop { jump } else { "return" };
+        let message = format!("`{}` is taken as an activity, so the process goes on after it", name.text);
+        let warning = Diagnostic::warning("activity-or-jump", name.span, message);
+        let hint = format!("to jump, write `{jump}`; for the activity, write `{}()`", name.text);
+        self.report(warning.hint(hint).fix(name.span, jump));
     }
 
     pub(super) fn return_statement(&mut self, value: Option<&'a ast::Expr>, span: Span, block: &mut Block) {

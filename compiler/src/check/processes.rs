@@ -249,13 +249,15 @@ impl<'a> Checker<'a> {
                 let call = ExprKind::Call { routine, instance: None, arguments: Vec::new() };
                 StatementKind::Evaluate(Expr { kind: call, ty: UNKNOWN, span: branch.span })
             } else {
-                if let ([_], [Statement { kind: StatementKind::For(..), span }]) = (branches, &body[..]) {
+                if let ([_], Some(span)) = (branches, counting_loop(branch, &body)) {
                     let warning = Diagnostic::warning(
                         "sequential-for",
-                        self.sources.first_line(*span),
+                        self.sources.first_line(span),
                         "this `for` is one branch, so its turns run one after another",
                     );
-                    self.report(warning.hint("to run them at once, declare what it calls as a `process`"));
+                    self.report(
+                        warning.hint("to run them at once, count with `to`, and make what it calls a `process`"),
+                    );
                 }
                 self.families.starts.push(Started {
                     by: self.here.routine,
@@ -448,4 +450,13 @@ pub fn indexed_name(mut written: &ast::Expr) -> Option<(&Name, Vec<&ast::Expr>)>
         written = array;
     }
     Some((written.as_name()?, indices))
+}
+
+/// The loop that is all of a branch, if it is a `for`, or a first value and a `while`, as C's `for` is.
+fn counting_loop(written: &ast::Body, checked: &[Statement]) -> Option<Span> {
+    match checked {
+        [Statement { kind: StatementKind::For(..), span }] => Some(*span),
+        [_, Statement { kind: StatementKind::While(..), span }] if written.statements.len() == 2 => Some(*span),
+        [..] => None,
+    }
 }

@@ -31,7 +31,11 @@ impl<'a> Checker<'a> {
     }
 
     fn arm(&mut self, body: &'a ast::Body) -> Block {
-        self.body(body, |position| position.under_if = !position.in_loop)
+        let block = self.body(body, |position| position.under_if = !position.in_loop);
+        if let Some((written, checked)) = body.statements.last().zip(block.last()) {
+            self.warn_of_jump_like(written, checked);
+        }
+        block
     }
 
     fn statement(&mut self, statement: &'a ast::Statement, block: &mut Block) {

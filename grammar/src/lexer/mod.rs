@@ -1,8 +1,9 @@
 //! From code to tokens. `scanner` finds them, with `braces` and `dashes` for the signs that may start a comment.
-//! `spelling` mends names, and `words` settles which are keywords.
+//! `spelling` mends names, `words` settles which are keywords, and `headings` which head processes.
 
 mod braces;
 mod dashes;
+mod headings;
 mod scanner;
 mod slips;
 mod spelling;
@@ -14,6 +15,7 @@ use crate::declared::Declared;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::noise::Dropped;
 use crate::token::{Comment, Token};
+pub use headings::is_process_name;
 
 pub struct Lexed<'a> {
     /// The last is the end of the file.
@@ -43,6 +45,7 @@ fn tokens<'a>(file: u32, code: &'a str, margins: &[Margin]) -> Lexed<'a> {
     // Twice the end of the file lets it see the last name too.
     lexed.declared = Declared::default();
     lexed.declared.catch_up(&[&spelled[..], &spelled[spelled.len() - 1..]].concat());
-    lexed.tokens = words::classify(&spelled, code, &lexed.declared, &mut lexed.dropped);
+    let classified = words::classify(&spelled, code, &lexed.declared, &mut lexed.dropped);
+    lexed.tokens = headings::settle(classified, &lexed.declared, &mut lexed.dropped);
     lexed
 }

@@ -5,13 +5,15 @@ use std::ops::Range;
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
 use super::{Block, Heading, ends_in_comment, lines_of, programs};
+use crate::names::key;
+use crate::vocabulary::{self, Role};
 
 /// Nothing if the text has no blocks. A fence makes it Markdown whatever the file is called.
 pub fn blocks(text: &str, named_markdown: bool) -> Option<Vec<Block>> {
     let first_fence = lines_of(text, 0..text.len()).into_iter().find(|line| fence(&text[line.clone()]).is_some());
     let is_markdown = match &first_fence {
         Some(line) => named_markdown || text.trim_start().starts_with('#') || !ends_in_comment(&text[..line.start]),
-        None => named_markdown && text.trim_start().starts_with('#'),
+        None => named_markdown && (text.trim_start().starts_with('#') || starts_with_a_sentence(text)),
     };
     if !is_markdown {
         return None;
@@ -43,6 +45,18 @@ pub fn blocks(text: &str, named_markdown: bool) -> Option<Vec<Block>> {
         }
     }
     (finder.seen > 0).then_some(finder.blocks)
+}
+
+fn starts_with_a_sentence(text: &str) -> bool {
+    let line = text.trim_start_matches('\n').lines().next().unwrap_or("").trim_end();
+    let first = key(line.split(' ').next().unwrap_or(""));
+    let is_word = |word: &&str| word.chars().all(char::is_alphabetic);
+    let is_keyword = vocabulary::entries(&first).iter().any(|entry| entry.role != Role::None);
+    let words = line.trim_end_matches([':', '.', '?']).split(' ');
+    line.starts_with(char::is_alphabetic)
+        && !is_keyword
+        && !line.contains([';', '=', '←'])
+        && words.filter(is_word).count() > 1
 }
 
 struct Finder<'t> {

@@ -125,8 +125,10 @@ fn counts_lines_on_the_left(run: &[Number], texts: &[&str]) -> bool {
         run.iter().all(|number| (number.value == 1 || number.value.is_multiple_of(5)) && number.range.start < 4);
     let is_list = texts[run[0].line][run[0].range.clone()].ends_with('.') && run.len() == 1;
     let as_code = run.iter().filter(|number| looks_like_code(after(number))).count();
+    let is_column = run.len() >= 3 && run.iter().all(|number| after(number).is_empty());
 
-    (by_fives && !is_list || run.len() > 1 && as_code * 2 >= run.len()) && run.iter().any(follows_statement)
+    (is_column || by_fives && !is_list || run.len() > 1 && as_code * 2 >= run.len())
+        && run.iter().any(follows_statement)
 }
 
 fn looks_like_code(line: &str) -> bool {

@@ -8,7 +8,7 @@ fn row(meaning: Meaning) -> Option<String> {
         Meaning::Keyword(kind) => kind.spelling(),
         Meaning::Type(name) | Meaning::Procedure(name) | Meaning::Function(name) => name,
         Meaning::Section(section) => return row_of(meaning, &section.name().replace('_', " ")),
-        Meaning::ForeignStatement(_) | Meaning::ForeignType(_) => return None,
+        Meaning::ForeignStatement(_) | Meaning::ForeignType(_) | Meaning::JumpLike(_) => return None,
     };
     row_of(meaning, canonical)
 }

@@ -40,6 +40,8 @@ pub(crate) enum Meaning {
     /// What other languages have as a statement or as a type and this one has not, with what to write instead.
     ForeignStatement(&'static str),
     ForeignType(&'static str),
+    /// A plausible activity that may be meant as a jump, with the statement that is one.
+    JumpLike(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,6 +142,11 @@ pub fn foreign_statement(name: &str) -> Option<&'static str> {
 /// What to write instead, if a programmer would take this name for a type of the language.
 pub fn foreign_type(name: &str) -> Option<&'static str> {
     meanings(name).find_map(|meaning| if let Meaning::ForeignType(advice) = meaning { Some(advice) } else { None })
+}
+
+/// The jump that a reader may take this name for.
+pub fn jump_like(name: &str) -> Option<&'static str> {
+    meanings(name).find_map(|meaning| if let Meaning::JumpLike(jump) = meaning { Some(jump) } else { None })
 }
 
 /// The spelling of a built-in routine, or of a statement of one word, that is one slip from `name`.

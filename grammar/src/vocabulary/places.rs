@@ -168,6 +168,12 @@ pub fn in_counter(word: &Context) -> bool {
         && !word.follows(|kind| kind == RightParen && word.next.kind == LeftParen)
 }
 
+/// `for (i := 1 to n) step(i)` calls a procedure.
+pub fn after_last_value(word: &Context) -> bool {
+    let is_amount = matches!(word.next_on_line(), Some(Integer | Minus | Plus)) || word.precedes_name();
+    word.within == Some(For) && after_value(word) && is_amount
+}
+
 pub fn in_guard(word: &Context) -> bool {
     word.within == Some(When) && word.next.kind == LeftParen
 }

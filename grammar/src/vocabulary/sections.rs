@@ -31,6 +31,12 @@ const EDGES: &[&str] = &[
     "end", "ends", "ended", "exit", "entry", "enter", "over", "done", "finished", "finishes", "left", "complete",
     "completed", "protocol", "problem", "fin", "salida", "entrada", "protocolo", "termina", "terminada", "finalizada",
 ];
+/// These may come before a section's name if nothing comes after it, as in `here goes the critical section`.
+#[rustfmt::skip]
+const LEADS: &[&str] = &[
+    "here", "goes", "is", "the", "its", "my", "in", "inside", "now", "do", "execute", "executes", "run", "code", "of",
+    "aqui", "va", "iria", "la", "su", "en", "dentro", "de", "codigo", "ejecuta", "ejecutar",
+];
 /// What follows one of these only describes the section.
 const DESCRIBERS: [&str; 4] = [":", "(", "->", " - "];
 /// A name of one word may say whose section it is, as `CS_i` does.
@@ -71,7 +77,13 @@ pub fn section_named(text: &str) -> Option<Section> {
             || is_described && description.iter().all(|word| EDGES.contains(word));
         (!is_edge).then_some(section)
     };
-    (1..=words.len().min(5)).rev().find_map(named)
+    let led = || {
+        let name = &words[words.iter().take_while(|word| LEADS.contains(word)).count()..];
+        let &(section, has_several_words) = TITLES.get(&name.concat())?;
+        let is_sentence = title.contains(' ') && !title.contains('?');
+        (has_several_words && is_sentence && description.is_empty()).then_some(section)
+    };
+    (1..=words.len().min(5)).rev().find_map(named).or_else(led)
 }
 
 fn words_of(text: &str) -> Vec<&str> {

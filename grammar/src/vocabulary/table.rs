@@ -85,6 +85,8 @@ pub static WORDS: &[Word] = &[
     keyword(In, PLAIN, English, Where(at::between_values), &["in"]),
     keyword(To, PLAIN, English, Where(at::after_value), &["to"]),
     keyword(Downto, PLAIN, English, Anywhere, &["downto"]),
+    keyword(Stride, PLAIN, English, Where(at::after_last_value), &["step", "by"]),
+    keyword(Stride, PLAIN, Spanish, Where(at::after_last_value), &["paso", "con paso"]),
     keyword(Repeat, Opener, English, Anywhere, &["repeat"]),
     keyword(Until, Closer, English, Anywhere, &["until"]),
     keyword(Forever, Closer, English, Where(at::statement_or_end), &["forever"]),
@@ -115,6 +117,8 @@ pub static WORDS: &[Word] = &[
     keyword(Return, Statement, Spanish, Where(at::before_value), &["devolver", "devuelve", "retornar"]),
     keyword(Goto, Statement, English, Anywhere, &["goto"]),
     keyword(Break, Statement, English, Where(at::alone), &["break"]),
+    keyword(ExitWhen, Statement, English, Where(at::before_value), &["exit when", "break when"]),
+    keyword(ExitWhen, Statement, Spanish, Where(at::before_value), &["salir cuando"]),
     keyword(Null, Statement, English, Where(at::alone), &["null", "skip", "no op", "noop", "nop", "nothing", "do nothing"]),
     keyword(Null, Statement, Spanish, Where(at::alone), &["no operacion", "nada", "no hacer nada"]),
     keyword(Print, Statement, English, Where(at::before_bare_value), &["print"]),
@@ -247,6 +251,14 @@ pub static WORDS: &[Word] = &[
     row(Meaning::Section(Remainder), Spanish, &["resto sentencias", "resto de sentencias", "resto de las sentencias"]),
     row(Meaning::Section(Remainder), Spanish, &["resto de instrucciones", "resto de las instrucciones"]),
     row(Meaning::Section(Remainder), Spanish, &["resto instrucciones", "resto de codigo", "resto del codigo"]),
+
+    // Words that are activities in some exercises, and jumps in others
+    row(Meaning::JumpLike("break"), English, &["leave"]),
+    row(Meaning::JumpLike("break"), Spanish, &["salir", "romper", "interrumpir"]),
+    row(Meaning::JumpLike("continue"), English, &["next"]),
+    row(Meaning::JumpLike("continue"), Spanish, &["continuar", "siguiente"]),
+    row(Meaning::JumpLike("return"), English, &["stop", "terminate", "finish"]),
+    row(Meaning::JumpLike("return"), Spanish, &["terminar", "parar", "finalizar", "acabar", "retornar", "volver"]),
 
     // Words of other languages, which are never taken for something that the exercise leaves undefined
     not_a_statement(&["halt", "abort"], "to leave a routine or a process, write `return`; to fail, write `assert(false)`"),

@@ -39,7 +39,7 @@ impl<'a> Cutter<'_, 'a> {
     pub(super) fn extend(&mut self, shape: Shape) -> Step {
         let keyword = self.so_far().first().map(|keyword| keyword.kind);
         let in_value = shape == Shape::Condition && keyword != Some(For)
-            || matches!(keyword, Some(Until | Await | Invariant | Print | Case));
+            || matches!(keyword, Some(Until | ExitWhen | Await | Invariant | Print | Case));
         let mut seen = Seen { in_value, ..Seen::default() };
         loop {
             let token = self.next();
@@ -134,6 +134,7 @@ impl<'a> Cutter<'_, 'a> {
             End if seen.records > 0 => true,
             For if shape == Shape::ProcessHeading => self.gives_range(),
             Var | Const | Void if in_list || at_counter => true,
+            Template => false,
             kind if kind.role() != Role::None => {
                 let is_listed = previous.kind == Comma
                     && shape == Shape::Declaration

@@ -123,7 +123,7 @@ impl<'a> Cutter<'_, 'a> {
             }
             (Greater, _) | (_, Role::Closer) => (self.closer()?, None),
             (kind, Role::Header | Role::Joint) => (self.header(kind)?, None),
-            (_, Role::Unit) => (self.unit()?, None),
+            (Template, _) | (_, Role::Unit) => (self.unit()?, None),
             (_, Role::Declaration) => (self.declaration()?, None),
             (TypeName, _) if self.ahead(2).kind == LeftParen => (self.unit()?, Some(Function)),
             (TypeName | Binary | Channel, _) => (self.declaration()?, Some(Var)),
@@ -269,7 +269,7 @@ impl<'a> Cutter<'_, 'a> {
             self.copy_as(Monitor);
         }
         self.unit_names[usize::from(matches!(keyword.kind, Monitor | Class))] = self.next().text;
-        self.extend(if keyword.kind == Process { Shape::ProcessHeading } else { Shape::Heading })?;
+        self.extend(if matches!(keyword.kind, Process | Template) { Shape::ProcessHeading } else { Shape::Heading })?;
         if matches!(self.next().kind, Colon | DoubleColon) {
             self.drop_as(Noise::Punctuation);
         }

@@ -4,6 +4,7 @@ use super::Cutter;
 use super::extent::Shape;
 use crate::layout::clauses::Form;
 use crate::layout::{Step, faults};
+use crate::lexer::is_process_name;
 use crate::noise::Noise;
 use crate::token::Kind::{self, *};
 use crate::token::{Comment, Token, after_variable};
@@ -13,7 +14,13 @@ impl Cutter<'_, '_> {
     /// What stops the clause shows its form, and the keyword that it leaves out.
     pub(super) fn plain(&mut self) -> Step<(Form, Option<Kind>)> {
         let (position, start, first) = (self.at, self.out.len(), self.next());
-        let continued = self.continued_section();
+        let (continued, beside) = (self.continued_section(), self.ahead(1));
+        if first.starts_line
+            && !beside.starts_line
+            && [first, beside].iter().all(|it| is_process_name(it, self.declared))
+        {
+            return Err(faults::side_by_side(&first, &beside));
+        }
         if first.kind.role() == Role::Statement || !first.kind.starts_operand() {
             self.single(Form::Simple);
         }
