@@ -45,6 +45,9 @@ pub(crate) fn for_model(mut program: Program, allowed: Allowed) -> Result<Model,
     let begins_call = |it: &Instruction| matches!(it, Instruction::Runtime { routine: Routine::BeginCall, .. });
     let keeps_order = program.instructions().any(begins_call);
     let (awaited, largest_bound) = (loops::awaited_variables(&program), reductions::largest_bound(&program));
+    if allowed.shifts {
+        reductions::own_cells::keep_in_registers(&mut program);
+    }
     program.functions.iter_mut().for_each(loops::mark_changes);
     spins::watch(&mut program, spins::Engine::Steps);
     let families = if allowed.shifts { drift::families(&mut program) } else { Vec::new() };

@@ -112,6 +112,10 @@ impl Builder<'_, '_> {
         let name = self.hir.routines[process.routine].name.clone();
         let kind = ProcessKind { name, indices: process.indices.clone(), argument: first_argument, argument_words: 0 };
         let alone = self.loops.is_empty() && (position.is_some() || members(self.hir, process) == 1);
+        if self.loops.is_empty() && position.is_none() && members(self.hir, process) > 0 {
+            let function = self.all.function(launch.version.clone());
+            self.all.out.started_whole.insert(function);
+        }
         let start_one = |this: &mut Self, position: Operand| {
             let mut rest = position;
             for (at, &range) in process.indices.iter().enumerate().rev() {

@@ -74,6 +74,11 @@ pub fn families(program: &mut Program) -> Vec<Family> {
     families
 }
 
+pub(super) fn globals(families: &[Family]) -> BTreeSet<RootId> {
+    let holders = families.iter().flat_map(|family| family.weights.keys());
+    holders.filter_map(|holder| if let Holder::Global(root) = holder { Some(*root) } else { None }).collect()
+}
+
 pub fn names(program: &Program, families: &[Family]) -> Vec<String> {
     let root = |holder: &Holder| match *holder {
         Holder::Global(root) | Holder::Local(root) => Some(root),

@@ -4,6 +4,7 @@ pub mod drift;
 mod equations;
 mod lateness;
 pub mod likeness;
+pub(crate) mod own_cells;
 
 use std::collections::BTreeSet;
 
