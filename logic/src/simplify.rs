@@ -62,7 +62,7 @@ impl Atoms<'_> {
             is_impossible(self, Proposition::all([Proposition::of_cube(cube), denial.clone()]), TEST_WORK)
         };
         for cube in &mut cubes {
-            *cube = with_equations(cube);
+            *cube = substituted(with_equations(cube));
             for position in (0..cube.len()).rev() {
                 let spare = cube.remove(position);
                 if is_enough(cube) {
@@ -125,12 +125,15 @@ impl Atoms<'_> {
         }
     }
 
-    /// What is added stands on the left, and in an equation only the first of it if that has no factor.
+    /// What is added stands on the left. An equation is solved for the first unknown that has no factor.
     fn sides(&self, value: &Polynomial, relation: Relation) -> Formula {
-        let is_solved = relation == Relation::Equal
-            && value.terms().next().is_some_and(|(first, it)| first.len() == 1 && it.is_one())
-            && value.terms().any(|(_, it)| it.is_negative());
-        let added = value.terms().filter(|(_, it)| it.is_positive()).take(if is_solved { 1 } else { usize::MAX });
+        let subject = value.terms().find(|(monomial, it)| monomial.len() == 1 && it.abs().is_one());
+        let has_two_sides = value.terms().any(|(_, it)| it.is_negative());
+        if let Some((monomial, sign)) = subject.filter(|_| relation == Relation::Equal && has_two_sides) {
+            let subject = Polynomial::atom(monomial[0]);
+            return self.term(&subject).is(relation, self.term(&(subject - value.scaled(sign))));
+        }
+        let added = value.terms().filter(|(_, it)| it.is_positive());
         let left = Polynomial::from_iter(added.map(|(monomial, it)| (monomial.clone(), it.clone())));
         self.term(&left).is(relation, self.term(&(left - value.clone())))
     }
@@ -151,6 +154,25 @@ fn with_equations(cube: &[Literal]) -> Vec<Literal> {
         }
     }
     joined
+}
+
+/// `x = y + a and y = b` is better said as `x = a + b and y = b`.
+fn substituted(mut cube: Vec<Literal>) -> Vec<Literal> {
+    for source in 0..cube.len() {
+        let Literal::Zero(known) = cube[source].clone() else { continue };
+        let Some((subject, _)) = known.terms().next().filter(|(first, it)| first.len() == 1 && it.is_one()) else {
+            continue;
+        };
+        for (_, literal) in cube.iter_mut().enumerate().filter(|(position, _)| *position != source) {
+            let Literal::Zero(value) = literal else { continue };
+            let without = value.clone() - known.scaled(&value.coefficient(subject));
+            let keeps_subject = without.terms().next() == value.terms().next();
+            if keeps_subject && without.terms().count() <= value.terms().count() {
+                *value = without;
+            }
+        }
+    }
+    cube
 }
 
 fn widenings(literal: &Literal) -> Vec<Literal> {

@@ -50,7 +50,9 @@ pub fn wait_of(world: &impl World, pid: Pid) -> String {
         State::Receive => format!("waits to receive from {}", sources_name(world, pid)),
         State::Transfer => format!("waits for a transfer at `{text}`"),
         State::Free | State::Ready | State::Failing | State::Courier | State::Spinning => {
-            format!("busy-waits on `{text}`")
+            let is_endless =
+                ["true", "false"].iter().any(|constant| text.trim_matches(['(', ')']).eq_ignore_ascii_case(constant));
+            if is_endless { "busy-waits in an endless loop".into() } else { format!("busy-waits on `{text}`") }
         }
     }
 }

@@ -113,3 +113,19 @@ fn z3_never_disagrees_and_few_linear_formulas_are_unknown() {
         assert!(2 * compared > questions.len() && (kind != Kind::Linear || 50 * unknown < questions.len()));
     }
 }
+
+#[test]
+#[ignore = "needs z3"]
+fn z3_settles_what_is_left_unknown() {
+    let folder = crate::folder_with(
+        "{ x > 0, y > 0 } z := x * x * x + y * y * y { z >= x * y }\n\n{ x > 1000, y > 1000 } z := x * y { z <> 1022117 }",
+    );
+    let triples = |flags: &[&str]| {
+        crate::launch::cobegin(folder.path(), &[&["prove", "a.pas", "--json"], flags].concat(), "").json()["triples"]
+            .take()
+    };
+    let (alone, helped) = (triples(&[]), triples(&["--solver", "z3"]));
+    assert_eq!([&alone[0]["verdict"], &alone[1]["verdict"]], ["unknown"; 2]);
+    assert_eq!([&helped[0]["verdict"], &helped[1]["verdict"]], ["holds", "fails"]);
+    assert_eq!(helped[1]["counterexample"]["after"]["z"], 1_022_117);
+}

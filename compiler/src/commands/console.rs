@@ -4,6 +4,7 @@ use std::io::{ErrorKind, IsTerminal, Read, Write};
 use std::time::Duration;
 
 use clap::ColorChoice;
+use cobegin_grammar::diagnostic::Diagnostic;
 use cobegin_runtime::input::Input;
 use cobegin_runtime::routines::Routine;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -11,7 +12,9 @@ use serde_json::Value;
 
 use super::Stop;
 use crate::ir::{Instruction, Program};
+use crate::report::diagnostics;
 use crate::report::style::{Style, folded};
+use crate::source::Sources;
 
 /// The most input that is kept to give to every run.
 const INPUT_BYTES: u64 = 256 << 20;
@@ -63,6 +66,12 @@ impl Console {
     pub fn aside(&self, text: &str) {
         // With standard error closed there is nobody left to tell.
         let _ = std::io::stderr().write_all(text.as_bytes());
+    }
+
+    /// They fit a terminal. Anywhere else each message stays on one line, for the tools that read them.
+    pub fn diagnostics(&self, sources: &Sources, all: &[Diagnostic]) {
+        let width = if std::io::stderr().is_terminal() { self.err.width } else { usize::MAX };
+        self.aside(&diagnostics::fitted(sources, all, Style { width, ..self.err }));
     }
 
     pub fn complain(&self, message: &str) {

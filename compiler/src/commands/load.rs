@@ -50,7 +50,7 @@ pub fn shown(front: Front, console: &Console) -> Result<Front, Stop> {
 }
 
 pub fn show(front: &Front, console: &Console) {
-    console.aside(&diagnostics::text(&front.sources, &front.checked.diagnostics, console.err.color));
+    console.diagnostics(&front.sources, &front.checked.diagnostics);
 }
 
 pub fn refuse(front: &Front, console: &Console) -> Stop {

@@ -23,7 +23,7 @@ pub fn prove(given: &cli::Prove, console: &Console) -> Status {
     }
     let solver = given.solver.map(|cli::Solver::Z3| &ask_z3 as crate::prove::Solver);
     let proofs = crate::prove::prove(&sources, &settings, given.block.map(usize::from), solver);
-    console.aside(&diagnostics::text(&sources, &proofs.diagnostics, console.err.color));
+    console.diagnostics(&sources, &proofs.diagnostics);
     if proofs.has_errors() {
         console.report(|| diagnostics::json_of(&sources, &proofs.diagnostics), |_| String::new())?;
         return Err(Stop::Errors);

@@ -24,19 +24,11 @@ fn add_proofs(front: &mut Front) {
     if !text.contains('{') {
         return;
     }
-    let proofs = prove::prove(&front.sources, &front.settings, None, None);
-    let has_assertions =
-        |it: &&prove::Proof| matches!(it.subject, prove::Subject::Monitor { has_assertions: true, .. });
-    let (triples, monitors): (Vec<_>, Vec<_>) =
-        proofs.pieces.iter().partition(|it| matches!(it.subject, prove::Subject::Triple(_)));
-    let starts_with_an_assertion =
-        triples.first().is_some_and(|first| front.sources.slice(first.span).starts_with('{'));
-    if starts_with_an_assertion {
+    let proofs = prove::prove_what_is_asserted(&front.sources, &front.settings);
+    if proofs.pieces.iter().any(|proof| matches!(proof.subject, prove::Subject::Triple(_))) {
         front.checked.diagnostics.clone_from(&proofs.diagnostics);
     }
-    let shown =
-        triples.into_iter().filter(|_| starts_with_an_assertion).chain(monitors.into_iter().filter(has_assertions));
-    front.checked.diagnostics.extend(Vec::from_iter(shown.flat_map(crate::report::prove::complaints)));
+    front.checked.diagnostics.extend(proofs.pieces.iter().flat_map(crate::report::prove::complaints));
 }
 
 impl Document {

@@ -9,9 +9,22 @@ use super::state::State;
 #[derive(Clone)]
 pub enum Deed {
     Assigns(Cell, Term),
-    Assumes(Formula),
+    Assumes(Formula, Ground),
+    /// The branches of a `cobegin` start, or have all ended.
+    Splits,
+    Joins,
     /// Others may have changed anything meanwhile, so what came before is no matter of substitution.
     Yields(Span),
+}
+
+/// Why a way may take a formula as true.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ground {
+    Conditional,
+    Iteration,
+    Await,
+    /// It is an assertion of another process, or says what case the way is about.
+    Hypothesis,
 }
 
 #[derive(Clone)]
@@ -28,7 +41,9 @@ pub enum Line {
     /// The assignment, and what must hold before it.
     Substitution(Term, Term, Formula),
     /// A test that is passed, and what must hold before it.
-    Test(Formula, Formula),
+    Test(Ground, Formula, Formula),
+    Split,
+    Join,
     /// Where others have had their turn, and what is then asked.
     Afresh(Span, Formula),
     Implication(Formula, Formula),
@@ -37,6 +52,14 @@ pub enum Line {
 const LARGEST_SHOWN: usize = 2000;
 
 impl Derivation {
+    pub fn is_concurrent(&self) -> bool {
+        self.deeds.iter().any(|deed| matches!(deed, Deed::Splits | Deed::Joins))
+    }
+
+    pub fn has_conditional(&self) -> bool {
+        self.deeds.iter().any(|deed| matches!(deed, Deed::Assumes(_, Ground::Conditional)))
+    }
+
     pub fn lines(&self) -> Vec<Line> {
         let (mut needed, mut lines) = (self.goal.clone(), vec![Line::Goal(self.goal.clone())]);
         for deed in self.deeds.iter().rev() {
@@ -55,9 +78,11 @@ impl Derivation {
                     needed = state.formula(&needed);
                     Line::Substitution(cell.term(), value.clone(), needed.clone())
                 }
-                Deed::Assumes(condition) => {
+                Deed::Splits => Line::Split,
+                Deed::Joins => Line::Join,
+                Deed::Assumes(condition, ground) => {
                     needed = condition.clone().implies(needed);
-                    Line::Test(condition.clone(), needed.clone())
+                    Line::Test(*ground, condition.clone(), needed.clone())
                 }
                 Deed::Yields(span) => {
                     lines.push(Line::Afresh(*span, self.question.clone()));

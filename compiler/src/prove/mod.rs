@@ -4,6 +4,7 @@
 //! `truth` asks whether it is true, whatever they say.
 
 mod command;
+mod counting;
 mod derivation;
 mod explore;
 mod expressions;
@@ -25,7 +26,7 @@ use cobegin_logic::{Answer, Formula};
 use crate::check::Settings;
 use crate::source::Sources;
 use crate::verdicts::Verdict;
-pub use derivation::{Derivation, Line};
+pub use derivation::{Derivation, Ground, Line};
 pub use expressions::Names;
 pub use judge::Counterexample;
 use judge::Judge;
@@ -53,7 +54,7 @@ pub struct Proof {
 
 pub enum Subject {
     Triple(Finding),
-    Monitor { name: String, discipline: &'static str, has_assertions: bool },
+    Monitor { name: String, discipline: &'static str },
 }
 
 pub enum Finding {
@@ -125,6 +126,27 @@ impl Proofs {
 }
 
 pub fn prove(sources: &Sources, settings: &Settings, block: Option<usize>, solver: Option<Solver>) -> Proofs {
+    let (proofs, problems) = read(sources, settings, block);
+    solve(proofs, problems, solver)
+}
+
+/// Only what the author has plainly written to be proved: a file that starts with an assertion, and monitors that have
+/// some. Nothing else costs any work.
+pub(crate) fn prove_what_is_asserted(sources: &Sources, settings: &Settings) -> Proofs {
+    let (proofs, mut problems) = read(sources, settings, None);
+    let first_triple = problems.iter().find_map(|(problem, _)| match problem {
+        Problem::Triple(triple) => command::assertions(&triple.0).first().map(|first| first.span),
+        Problem::Monitor(_) => None,
+    });
+    let is_sheet = first_triple.is_some_and(|span| sources.slice(span).starts_with('{'));
+    problems.retain(|(problem, _)| match problem {
+        Problem::Triple(_) => is_sheet,
+        Problem::Monitor(monitor) => monitor.has_assertions(),
+    });
+    solve(proofs, problems, None)
+}
+
+fn read(sources: &Sources, settings: &Settings, block: Option<usize>) -> (Proofs, Vec<(Problem, Names)>) {
     let (mut proofs, mut problems) = (Proofs::default(), Vec::new());
     for (file, number) in sources.files.iter().zip(0..) {
         let options = Options { markdown: file.is_markdown(), plain_comments: true };
@@ -140,6 +162,10 @@ pub fn prove(sources: &Sources, settings: &Settings, block: Option<usize>, solve
     let unchecked =
         |span: Span| Diagnostic::warning("bounds-unchecked", span, "`prove` does not check the indices of arrays");
     proofs.diagnostics.extend(problems.iter().find_map(|(_, names)| names.bounded).map(unchecked));
+    (proofs, problems)
+}
+
+fn solve(mut proofs: Proofs, problems: Vec<(Problem, Names)>, solver: Option<Solver>) -> Proofs {
     if !proofs.has_errors() {
         let judge = Judge::new(solver);
         let solve = |(problem, names): (Problem, Names)| match problem {

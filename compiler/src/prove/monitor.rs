@@ -49,9 +49,7 @@ pub fn prove(monitor: &Monitor, names: Names, judge: &Judge) -> Proof {
             break (outline.obligations, outline.holes);
         }
     };
-    let has_assertions = hints.len() > 1 || !monitor.promises.is_empty();
-    let subject =
-        Subject::Monitor { name: monitor.name.text.clone(), discipline: monitor.discipline.title(), has_assertions };
+    let subject = Subject::Monitor { name: monitor.name.text.clone(), discipline: monitor.discipline.title() };
     Proof { span: monitor.name.span, subject, obligations, holes, names, has_bare_loop: false }
 }
 

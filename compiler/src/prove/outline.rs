@@ -7,7 +7,7 @@ use cobegin_grammar::diagnostic::Span;
 use cobegin_logic::{Formula, Name, Relation, Term};
 
 use super::command::{Assertion, Cell, Command, Loop};
-use super::derivation::{Deed, Derivation};
+use super::derivation::{Deed, Derivation, Ground};
 use super::expressions::Names;
 use super::judge::Judge;
 use super::monitor::Axioms;
@@ -67,9 +67,17 @@ impl Way {
         }
     }
 
-    pub fn assuming(mut self, condition: &Formula) -> Way {
+    pub fn assuming(self, condition: &Formula) -> Way {
+        self.passing(condition, Ground::Hypothesis)
+    }
+
+    pub fn passing(mut self, condition: &Formula, ground: Ground) -> Way {
         self.state.assume(condition);
-        self.deeds.push(Deed::Assumes(condition.clone()));
+        self.after(Deed::Assumes(condition.clone(), ground))
+    }
+
+    pub fn after(mut self, deed: Deed) -> Way {
+        self.deeds.push(deed);
         self
     }
 
@@ -117,7 +125,9 @@ impl<'o> Outline<'o> {
                 way.assign(cell, value);
                 vec![way]
             }),
-            Command::Await(condition, span) => self.step(command, *span, ways, |_, way| vec![way.assuming(condition)]),
+            Command::Await(condition, span) => {
+                self.step(command, *span, ways, |_, way| vec![way.passing(condition, Ground::Await)])
+            }
             Command::Atomic(block, span) => self.step(command, *span, ways, |this, way| this.run(block, vec![way])),
             Command::Check(condition, span) => {
                 for way in &mut ways {
@@ -128,7 +138,7 @@ impl<'o> Outline<'o> {
                 ways.into_iter().map(|way| way.assuming(condition)).collect()
             }
             Command::If { condition, then, otherwise, span } => {
-                let [holds, fails] = self.test(condition, *span, ways);
+                let [holds, fails] = self.test(condition, Ground::Conditional, *span, ways);
                 [self.run(then, holds), self.run(otherwise, fails)].concat()
             }
             Command::Loop(it) => match it.invariant.as_ref().filter(|_| self.mode != Mode::Inferring) {
@@ -143,12 +153,13 @@ impl<'o> Outline<'o> {
     }
 
     /// The ways on which a condition holds, and those on which it does not.
-    pub fn test(&mut self, condition: &Formula, span: Span, mut ways: Vec<Way>) -> [Vec<Way>; 2] {
+    pub fn test(&mut self, condition: &Formula, ground: Ground, span: Span, mut ways: Vec<Way>) -> [Vec<Way>; 2] {
         for way in &mut ways {
             self.disturb(way, span);
             way.has_stepped = true;
         }
-        [condition.clone(), condition.negated()].map(|it| ways.iter().map(|way| way.clone().assuming(&it)).collect())
+        [condition.clone(), condition.negated()]
+            .map(|it| ways.iter().map(|way| way.clone().passing(&it, ground)).collect())
     }
 
     fn assertion(&mut self, assertion: &Assertion, mut ways: Vec<Way>) -> Vec<Way> {
@@ -189,7 +200,7 @@ impl<'o> Outline<'o> {
     /// The ways that come round again, and those that leave.
     pub fn turn(&mut self, it: &Loop, start: Vec<Way>) -> [Vec<Way>; 2] {
         let tested = self.run(&it.test, start);
-        let [stays, mut leaves] = self.test(&it.condition, it.span, tested);
+        let [stays, mut leaves] = self.test(&it.condition, Ground::Iteration, it.span, tested);
         leaves.iter_mut().for_each(|way| way.has_left_a_loop = true);
         [self.run(&it.body, stays), leaves]
     }

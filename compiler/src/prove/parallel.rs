@@ -52,7 +52,9 @@ impl Outline<'_> {
                 self.company = Some(company);
                 self.run(
                     branch,
-                    ways.iter().map(|way| Way { has_stepped: true, stable: None, ..way.clone() }).collect(),
+                    ways.iter()
+                        .map(|way| Way { has_stepped: true, stable: None, ..way.clone().after(Deed::Splits) })
+                        .collect(),
                 );
             }
         }
@@ -62,7 +64,7 @@ impl Outline<'_> {
             |branch: &Block| if let Some(Command::Assert(it)) = branch.last() { it.formula.clone() } else { None };
         let ends = Vec::from_iter(branches.iter().filter_map(last).filter(|_| self.mode != Mode::Inferring));
         if ends.len() == branches.len() && self.mode == Mode::Outline {
-            return vec![Way::from(&Formula::all(ends), span)];
+            return vec![Way::from(&Formula::all(ends), span).after(Deed::Joins)];
         }
         let ends = Formula::all(ends);
         ways.into_iter().map(|way| self.past(whole, span, way).assuming(&ends)).collect()

@@ -35,6 +35,12 @@ pub struct Monitor {
     pub procedures: Vec<(Block, Span)>,
 }
 
+impl Monitor {
+    pub fn has_assertions(&self) -> bool {
+        !self.promises.is_empty() || self.procedures.iter().any(|(block, _)| !command::assertions(block).is_empty())
+    }
+}
+
 pub fn problems(piece: &Piece, code: &str, settings: &Settings) -> Read<Vec<(Problem, Names)>> {
     let monitors =
         Vec::from_iter(piece.items.iter().filter_map(|it| if let Item::Monitor(it) = it { Some(it) } else { None }));

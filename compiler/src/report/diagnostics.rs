@@ -7,6 +7,7 @@ use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::{self, Config, termcolor};
 use serde_json::{Value, json};
 
+use super::style::{Style, folded};
 use crate::pipeline::Front;
 use crate::source::Sources;
 
@@ -26,8 +27,16 @@ fn kept(all: &[Diagnostic]) -> Vec<&Diagnostic> {
     positions.into_iter().map(|position| &all[position]).collect()
 }
 
+/// Each message and each hint is one line, for tools to read.
 pub fn text(sources: &Sources, all: &[Diagnostic], color: bool) -> String {
-    let mut out = if color { termcolor::Buffer::ansi() } else { termcolor::Buffer::no_color() };
+    fitted(sources, all, Style { color, width: usize::MAX })
+}
+
+/// Messages and hints are broken to fit. The lines of the source are not.
+pub(crate) fn fitted(sources: &Sources, all: &[Diagnostic], style: Style) -> String {
+    /// Room for the margin of line numbers before a hint.
+    const MARGIN: usize = 8;
+    let mut out = if style.color { termcolor::Buffer::ansi() } else { termcolor::Buffer::no_color() };
     for diagnostic in kept(all) {
         let severity =
             [shown::Severity::Error, shown::Severity::Warning, shown::Severity::Note][diagnostic.severity as usize];
@@ -35,7 +44,7 @@ pub fn text(sources: &Sources, all: &[Diagnostic], color: bool) -> String {
             span != Span::default()
                 && [span.start, span.end].iter().all(|&end| sources.line_at(span.file, end).len() <= QUOTED_BYTES)
         };
-        let mut notes = diagnostic.hints.clone();
+        let mut notes = Vec::from_iter(diagnostic.hints.iter().map(|hint| broken(hint, style.width - MARGIN, "\n")));
         let mut labels = Vec::new();
         if is_quotable(diagnostic.span) {
             labels.push(
@@ -57,9 +66,10 @@ pub fn text(sources: &Sources, all: &[Diagnostic], color: bool) -> String {
                 ),
             );
         }
+        let title = severity_name(diagnostic.severity).len() + diagnostic.code.len() + "[]: ".len();
         let rendered = shown::Diagnostic::new(severity)
             .with_code(diagnostic.code)
-            .with_message(&diagnostic.message)
+            .with_message(broken(&diagnostic.message, style.width.saturating_sub(title), &format!("\n{:title$}", "")))
             .with_labels(labels)
             .with_notes(notes);
         // Writing to memory cannot fail, and every span lies in its file.
@@ -71,6 +81,10 @@ pub fn text(sources: &Sources, all: &[Diagnostic], color: bool) -> String {
         String::new()
     };
     String::from_utf8_lossy(out.as_slice()).into_owned() + &more
+}
+
+fn broken(text: &str, width: usize, between: &str) -> String {
+    if text.len() <= width { text.into() } else { folded(text, width).join(between) }
 }
 
 pub fn json(front: &Front) -> Value {

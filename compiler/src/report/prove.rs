@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::style::{Style, counted};
 use super::{diagnostics, formula};
-use crate::prove::{Counterexample, Finding, Hole, Line, Obligation, Proof, Proofs, Rule, Subject};
+use crate::prove::{Counterexample, Derivation, Finding, Ground, Hole, Line, Obligation, Proof, Proofs, Rule, Subject};
 use crate::source::Sources;
+use crate::verdicts::Verdict;
 
 /// The ways to one assertion that `--steps` shows.
 const SHOWN_WAYS: usize = 8;
@@ -35,6 +36,15 @@ fn wording(rule: Rule) -> (&'static str, &'static str, &'static str) {
         Rule::MonitorExit => ("monitor-exit", "monitor procedures", "the monitor can be left with its invariant false"),
         Rule::Wait => ("wait", "wait", "the invariant can be false when this frees the monitor"),
         Rule::Signal => ("signal", "signal", "the waiter can be resumed without what it is promised"),
+    }
+}
+
+/// A plain step takes the name of what it passes through.
+fn rule_name(obligation: &Obligation) -> &'static str {
+    match obligation.kind {
+        Rule::Step if obligation.ways.iter().any(Derivation::is_concurrent) => "concurrent composition",
+        Rule::Step if obligation.ways.iter().any(Derivation::has_conditional) => "the conditional",
+        kind => wording(kind).1,
     }
 }
 
@@ -94,7 +104,7 @@ fn states(example: &Counterexample) -> Vec<String> {
 /// Those that do not hold, as the editor shows them too.
 pub fn complaints(proof: &Proof) -> Vec<Diagnostic> {
     let complaint = |obligation: &Obligation| {
-        let ((code, rule, fault), span) = (wording(obligation.kind), obligation.span);
+        let ((code, _, fault), span) = (wording(obligation.kind), obligation.span);
         let mut diagnostic = match &obligation.finding {
             Finding::Holds => return None,
             Finding::Fails(example) => {
@@ -111,37 +121,38 @@ pub fn complaints(proof: &Proof) -> Vec<Diagnostic> {
             diagnostic =
                 diagnostic.related(obligation.cause, if is_a_step { "with this" } else { "starting from this" });
         }
-        Some(diagnostic.label(format!("the rule of {rule}")))
+        Some(diagnostic.label(format!("the rule of {}", rule_name(obligation))))
     };
     proof.obligations.iter().filter_map(complaint).collect()
 }
 
 fn heading(proof: &Proof, sources: &Sources) -> String {
-    let has = |verdict_of: &str| proof.obligations.iter().any(|it| verdict(&it.finding) == verdict_of);
+    let has = |verdict: Verdict| proof.obligations.iter().any(|it| it.finding.verdict() == verdict);
+    let (has_failure, has_doubt) = (has(Verdict::Violated), has(Verdict::Unknown));
     let is_only_termination =
-        proof.obligations.iter().all(|it| it.kind == Rule::Variant || verdict(&it.finding) == "holds");
+        proof.obligations.iter().all(|it| it.kind == Rule::Variant || it.finding.verdict() == Verdict::Holds);
     let triple = format!("The triple at line {}", sources.line(proof.span));
     match &proof.subject {
         Subject::Triple(Finding::Fails(_)) => format!("{triple} is false."),
-        Subject::Triple(Finding::Holds) if !has("fails") && !has("unknown") => format!("{triple} is true, and proved."),
+        Subject::Triple(Finding::Holds) if !has_failure && !has_doubt => format!("{triple} is true, and proved."),
         Subject::Triple(Finding::Holds) if is_only_termination => {
             format!("{triple} is true of the runs that end, but the variant does not prove that all do.")
         }
-        Subject::Triple(Finding::Holds) if has("fails") => {
+        Subject::Triple(Finding::Holds) if has_failure => {
             format!("{triple} is true, but this outline does not prove it.")
         }
         Subject::Triple(Finding::Holds) => format!("{triple} is true, but whether this outline proves it is unknown."),
-        Subject::Triple(Finding::Unknown) if has("fails") => {
+        Subject::Triple(Finding::Unknown) if has_failure => {
             format!("{triple} may be true or false, and this outline does not prove it.")
         }
         Subject::Triple(Finding::Unknown) => format!("{triple} could be neither proved nor refuted."),
-        Subject::Monitor { name, discipline, .. } if has("fails") => {
+        Subject::Monitor { name, discipline } if has_failure => {
             format!("Under {discipline}, the axioms do not prove the invariant of {name}.")
         }
-        Subject::Monitor { name, discipline, .. } if has("unknown") => {
+        Subject::Monitor { name, discipline } if has_doubt => {
             format!("Under {discipline}, there is no verdict on the invariant of {name}.")
         }
-        Subject::Monitor { name, discipline, .. } => {
+        Subject::Monitor { name, discipline } => {
             format!("Under {discipline}, the invariant of {name} holds for any number of clients.")
         }
     }
@@ -157,6 +168,11 @@ pub fn text(proofs: &Proofs, sources: &Sources, with_steps: bool, style: Style) 
             [] if !matches!(proof.subject, Subject::Triple(Finding::Unknown)) => style.good(heading.trim_end()),
             [..] => style.doubtful(heading.trim_end()),
         } + "\n";
+        // A triple whose hole has been filled is true by that alone.
+        if !proof.holes.is_empty() && complaints.is_empty() && matches!(proof.subject, Subject::Triple(Finding::Holds))
+        {
+            text.clear();
+        }
         if let Subject::Triple(Finding::Fails(example)) = &proof.subject {
             text.extend(states(example).iter().map(|line| style.wrapped(&format!("  {line}"))));
         }
@@ -177,7 +193,7 @@ pub fn text(proofs: &Proofs, sources: &Sources, with_steps: bool, style: Style) 
             });
         }
         if !complaints.is_empty() {
-            text += &format!("\n{}\n", diagnostics::text(sources, &complaints, style.color).trim_end());
+            text += &format!("\n{}\n", diagnostics::fitted(sources, &complaints, style).trim_end());
         }
         text.extend(proof.obligations.iter().filter(|_| with_steps).map(|it| steps(it, proof, sources, style)));
         paragraphs.push(text);
@@ -197,24 +213,34 @@ pub fn has_hard_questions(proofs: &Proofs) -> bool {
 fn steps(obligation: &Obligation, proof: &Proof, sources: &Sources, style: Style) -> String {
     let (braced, term) =
         (|it: &Formula| format!("{{ {} }}", formula::formula(it, &proof.names)), |it| formula::term(it, &proof.names));
-    let (line, rule) = (sources.line(obligation.span), wording(obligation.kind).1);
+    let (line, rule) = (sources.line(obligation.span), rule_name(obligation));
     let mut lines = vec![format!("\nLine {line}, by the rule of {rule}: {}.", verdict(&obligation.finding))];
     let derivations = Vec::from_iter(obligation.ways.iter().take(SHOWN_WAYS).map(|way| way.lines()));
     for line in derivations.iter().flatten() {
         lines.push(match line {
             Line::Goal(goal) => format!("  to reach {}", braced(goal)),
             Line::Substitution(target, value, before) => {
-                format!("    put {} for {}:  {}", term(value), term(target), braced(before))
+                format!("    assignment, put {} for {}:  {}", term(value), term(target), braced(before))
             }
-            Line::Test(test, before) => {
-                format!("    where {}:  {}", formula::formula(test, &proof.names), braced(before))
+            Line::Test(ground, test, before) => {
+                let rule = match ground {
+                    Ground::Conditional => "conditional, ",
+                    Ground::Iteration => "iteration, ",
+                    Ground::Await => "await, ",
+                    Ground::Hypothesis => "",
+                };
+                format!("    {rule}where {}:  {}", formula::formula(test, &proof.names), braced(before))
             }
+            Line::Split => "    concurrent composition: each branch starts from what holds at the `cobegin`".into(),
+            Line::Join => "    concurrent composition: at the `coend`, each branch's postcondition holds".into(),
             Line::Afresh(span, question) => format!(
                 "    with all that is known after line {}, it must be that {}",
                 sources.line(*span),
                 braced(question)
             ),
-            Line::Implication(from, needed) => format!("    so it must be that {} -> {}", braced(from), braced(needed)),
+            Line::Implication(from, needed) => {
+                format!("    consequence, so it must be that {} -> {}", braced(from), braced(needed))
+            }
         });
     }
     let more = obligation.ways.len().saturating_sub(SHOWN_WAYS);

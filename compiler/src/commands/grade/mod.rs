@@ -48,7 +48,7 @@ fn refuse_unfit(given: &cli::Grade, exercise: &Front, console: &Console) -> Resu
     } else if let Some(name) = given.server.iter().find(|name| !text.contains(&fold(name))) {
         return Err(format!("`--server {name}` names no process of the exercise").into());
     } else if !errors.is_empty() {
-        console.aside(&crate::report::diagnostics::text(&exercise.sources, &errors, console.err.color));
+        console.diagnostics(&exercise.sources, &errors);
         return Err(load::refuse(exercise, console));
     } else if !exercise.checked.runnable {
         let name = given.exercise.display();
