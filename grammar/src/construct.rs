@@ -3,8 +3,8 @@
 use lalrpop_util::ErrorRecovery;
 
 use crate::ast::{
-    Body, Expr, ExprKind, Item, Name, Operator, Parameters, Routine, RoutineKind, Statement, StatementKind, Type,
-    TypeKind, Variables,
+    Body, Counter, Expr, ExprKind, Item, Name, Node, Operator, Parameters, Routine, RoutineKind, Statement,
+    StatementKind, Type, TypeKind, Variables,
 };
 use crate::diagnostic::{Diagnostic, Span};
 use crate::noise::{Dropped, Noise};
@@ -174,27 +174,55 @@ impl Reader<'_> {
         StatementKind::Block(Body { statements: vec![Statement { kind, span: first_span }, repetition], span })
     }
 
-    /// `for i := 1 to n step 2` is C's `for`. It counts down if it says `downto`, or its step has a minus sign.
+    /// `for i := a to b step k` counts its turns, and works `i` out from them. So a step of either sign will do, and `i`
+    /// never passes `b`.
     pub fn for_with_stride(
         &mut self,
         start: Start,
         downward: bool,
         [last, stride]: [Expr; 2],
-        body: Body,
+        mut body: Body,
     ) -> StatementKind {
-        let (is_negative, amount) = match stride.kind {
-            ExprKind::Negate(amount) => (true, *amount),
-            kind => (false, Expr { kind, ..stride }),
+        let Start { variable, first, .. } = start;
+        self.refuse_changes(&variable, [&first, &stride], &body);
+        let stride = match stride.kind {
+            ExprKind::Negate(_) => stride,
+            _ if downward => Expr { span: stride.span, kind: ExprKind::Negate(Box::new(bracketed(stride))) },
+            _ => bracketed(stride),
         };
-        let (test, move_on) = match downward || is_negative {
-            true => (Operator::GreaterEqual, Operator::Subtract),
-            false => (Operator::LessEqual, Operator::Add),
-        };
-        let counter = named(start.variable.clone());
-        let value = Expr::binary(counter.clone(), move_on, bracketed(amount));
-        let step =
-            Statement { span: value.span, kind: StatementKind::Assign { targets: vec![counter.clone()], value } };
-        self.for_as_in_c(start, Expr::binary(counter, test, last), step, body)
+
+        let (first, place) = (bracketed(first), variable.span.after());
+        let one = Expr { kind: ExprKind::Integer("1".into()), span: place };
+        let turn = Name { text: format!("{}_turn", variable.text), span: place };
+        let distance =
+            Expr::binary(Expr::binary(last, Operator::Subtract, first.clone()), Operator::Add, stride.clone());
+        let turns = Expr::binary(bracketed(distance), Operator::Div, stride.clone());
+        let before = bracketed(Expr::binary(named(turn.clone()), Operator::Subtract, one.clone()));
+        let value = Expr::binary(first, Operator::Add, Expr::binary(before, Operator::Multiply, stride));
+        let (span, targets) = (variable.span, vec![named(variable)]);
+        body.statements.insert(0, Statement { span, kind: StatementKind::Assign { targets, value } });
+        StatementKind::For { range: Counter { variable: turn, first: one, last: turns, downward: false }, body }
+    }
+
+    /// The first value and the step are evaluated at each turn, so they must give the same each time.
+    fn refuse_changes(&mut self, counter: &Name, values: [&Expr; 2], body: &Body) {
+        let mut assigned = vec![counter.text.clone()];
+        body.walk(&mut |statement| {
+            if let StatementKind::Assign { targets, .. } = &statement.kind {
+                assigned.extend(targets.iter().filter_map(Expr::as_name).map(|name| name.text.clone()));
+            }
+        });
+        let mut may_change = assigned[1..].contains(&counter.text);
+        for value in values {
+            Node::Expr(value).walk(&mut |node| {
+                may_change |= matches!(node, Node::Name(name) if assigned.contains(&name.text));
+                may_change |= matches!(node, Node::Expr(Expr { kind: ExprKind::Call(..) | ExprKind::Index(..), .. }));
+            });
+        }
+        let message =
+            "a `for` with a step needs a plain first value and step, and a body that leaves them and the counter alone";
+        let error = Diagnostic::error("syntax", counter.span.to(values[1].span), message);
+        self.diagnostics.extend(may_change.then(|| error.hint("write the loop with `while`")));
     }
 
     /// `a[i, j]` is `a[i][j]`.

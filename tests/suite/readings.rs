@@ -184,6 +184,15 @@ fn titles_and_loose_headings_make_processes() {
     let two = "process P1; begin x := 1; y := x end process P2; begin x := 2 end";
     with_globals("P1\n  x := 1;\n  y := x;\nP2\n  x := 2;", two, &[]);
     with_globals("P1:\nx := 1;\ny := x;\n\nP2:\nx := 2;", two, &[]);
+    with_globals("P1: x := 1; y := x;\nP2: x := 2;", two, &[]);
+    with_globals(
+        "Left\n  x := 1\nRight:\n  x := 2",
+        "process Left; begin x := 1 end process Right; begin x := 2 end",
+        &[],
+    );
+    with_globals("P1\nP2\nx := 1\nP3\nP4\ny := 1", "begin P1(); P2(); x := 1; P3(); P4(); y := 1 end", &[]);
+    draws("process A;\n                    process B;\nbegin\n                    begin end\nend", "side-by-side");
+    draws("begin parbegin(Work(1), ..., Work(5)) end", "dots-between-branches");
     with_globals("P1\nP2\nx := 1", "begin P1(); P2(); x := 1 end", &[]);
     with_globals("begin\nP1\nx := 1\nP2\nx := 2\nend", "begin P1(); x := 1; P2(); x := 2 end", &[]);
     draws("P1        P2\nx := 1;   x := 2;", "side-by-side");
@@ -200,12 +209,26 @@ fn titles_and_loose_headings_make_processes() {
 
 #[test]
 fn loops_with_a_step_or_an_exit() {
-    let by_twos = "begin x := 1; while x <= 9 do begin y := y + x; x := x + 2 end end";
-    with_globals("begin for x := 1 to 9 step 2 do y := y + x end", by_twos, &[]);
-    with_globals("para x desde 1 hasta 9 con paso 2 hacer\n  y := y + x\nfin para", by_twos, &[]);
-    let down = "begin x := 9; while x >= 1 do begin y := y + x; x := x - 2 end end";
-    with_globals("begin for x := 9 to 1 step -2 do y := y + x end", down, &[]);
-    with_globals("begin for x := 9 downto 1 by 2 do y := y + x end", down, &[]);
+    let printed = |text: &str| crate::launch::cobegin(crate::folder_with(text).path(), &["run", "a.pas"], "").stdout;
+    for (header, values) in [
+        ("for i := 1 to 6 step 2 do", "135"),
+        ("para i desde 0 hasta 4 con paso (1 + 1) hacer", "024"),
+        ("for i := 9 to 4 step down do", "975"),
+        ("for i := 9 downto 0 by 4 do", "951"),
+        ("for i := 8 to 1 step -6 div 2 do", "852"),
+        ("for i := 1 to 0 step 2 do", ""),
+    ] {
+        assert_eq!(
+            printed(&format!("const down = -2; var i : 0..9; begin {header} write(i); write('.') end")),
+            format!("{values}.")
+        );
+    }
+    draws("begin for x := y to 9 step 2 do y := 0 end", "syntax");
+    with_globals(
+        "while x < 3 loop\n  x := x + 1;\nend loop;\ny := x",
+        "begin while x < 3 do x := x + 1; y := x end",
+        &[],
+    );
     draws("procedure p(k : integer); begin y := k end cobegin for x := 1 to 9 step 2 do p(x) coend", "sequential-for");
 
     let left = "begin while true do begin x := x + 1; if x = 3 then break end end";
@@ -223,7 +246,13 @@ fn more_of_what_pages_do_to_a_listing() {
     assert!(draws("begin x := 1; // a comment that the\n page has wrapped\nend", "syntax").contains("comment above"));
     let marked = "process P[i : 0..1]; begin x := 1; critical_section; x := 0 end";
     with_globals("process P[i : 0..1]; begin x := 1;\n// here goes the critical section\nx := 0 end", marked, &[]);
-    with_globals("process P[i : 0..1]; begin x := 1; { dentro de la sección crítica } x := 0 end", marked, &[]);
+    with_globals("process P[i : 0..1]; begin x := 1; { aquí viene la sección crítica } x := 0 end", marked, &[]);
+
+    with_globals(
+        "begin x := 1;\n// only one may be\n// in the critical section\nx := 0 end",
+        "begin x := 1; x := 0 end",
+        &[],
+    );
 
     let page = "Solve this:\n\n    var x : integer;\n    begin x := 1 end\n\nWhat is x?\n";
     let page = Front::new(Sources::single("page.md", page), Settings::default());

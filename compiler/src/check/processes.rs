@@ -256,7 +256,8 @@ impl<'a> Checker<'a> {
                         "this `for` is one branch, so its turns run one after another",
                     );
                     self.report(
-                        warning.hint("to run them at once, count with `to`, and make what it calls a `process`"),
+                        warning
+                            .hint("to run them at once, count by ones with `to`, and make what it calls a `process`"),
                     );
                 }
                 self.families.starts.push(Started {

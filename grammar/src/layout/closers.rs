@@ -44,6 +44,7 @@ struct Pairing<'p, 'a> {
     /// How many more `end`s than openers have come, and how many of the routine's are still to be given to headers.
     balance: i64,
     spare: i64,
+    has_given_an_end: bool,
     in_monitor: bool,
     out: Closers,
 }
@@ -57,6 +58,7 @@ pub fn pair(clauses: &[Clause], start: usize, in_monitor: bool) -> Closers {
             blocks: Vec::new(),
             balance: 0,
             spare,
+            has_given_an_end: false,
             in_monitor,
             out: Closers::default(),
         };
@@ -226,7 +228,7 @@ impl Pairing<'_, '_> {
         if let Some(header) =
             header.filter(|_| self.spare > 0 && !is_the_blocks).or_else(|| ends_alternative.then(alternative)?)
         {
-            self.spare -= 1;
+            (self.spare, self.has_given_an_end) = (self.spare - 1, true);
             return self.close(header, at);
         }
 
@@ -234,7 +236,9 @@ impl Pairing<'_, '_> {
             let opener = self.clause_of(block);
             let goes_on_inside =
                 next.is_indented_from(opener.indent) && matches!(next.form, Form::Simple | Form::Header | Form::Opener);
-            if let Some(header) = header.filter(|_| clause.is_indented_from(opener.indent) && goes_on_inside) {
+            // If an earlier header has had the spare `end`, this one has as good a claim to it.
+            let is_doubtful = goes_on_inside || self.has_given_an_end;
+            if let Some(header) = header.filter(|_| clause.is_indented_from(opener.indent) && is_doubtful) {
                 let warning = faults::end_in_another_column(clause, opener, self.clause_of(header));
                 self.out.warnings.push(warning);
             }

@@ -258,3 +258,9 @@ pub fn side_by_side(left: &Token, right: &Token) -> Box<Fault> {
     let error = Diagnostic::error("side-by-side", right.span, "these processes seem to stand side by side, in columns");
     refusal(error.related(left.span, "this one has no body yet").hint("paste one below the other"))
 }
+
+pub fn dots_between_branches(dots: &Clause) -> Diagnostic {
+    let warning =
+        Diagnostic::warning("dots-between-branches", dots.span(), "only the branches that are written out run");
+    warning.hint("for all of a family, write `for i := 1 to n do P(i)`, where `P` is a `process`")
+}

@@ -216,7 +216,11 @@ impl Pass<'_, '_> {
     fn pieces(&mut self, indent: u32) -> Step<(Vec<Piece>, usize)> {
         let (mut pieces, mut follows_bars, mut misfits) = (Vec::new(), false, 0);
         loop {
+            let gap = self.next();
             self.skip_empty_statements();
+            if gap.kind == Dots && !pieces.is_empty() && !self.at_closer() {
+                self.out.warnings.push(faults::dots_between_branches(&gap));
+            }
             if self.next().form == Form::Bars {
                 self.drop_as(Noise::Punctuation);
                 follows_bars = true;

@@ -1,6 +1,9 @@
 //! Headings of processes that only the whole file shows to be what they are.
 
+use std::collections::HashMap;
+
 use crate::declared::Declared;
+use crate::names::template_stem;
 use crate::noise::{Dropped, Noise};
 use crate::token::Kind::*;
 use crate::token::Token;
@@ -9,13 +12,10 @@ use crate::vocabulary::Role;
 pub fn settle<'a>(mut tokens: Vec<Token<'a>>, declared: &Declared, dropped: &mut Dropped) -> Vec<Token<'a>> {
     mark_templates(&mut tokens, declared);
     close_bracketed_branches(&mut tokens, dropped);
-    let has_titles = are_titles_processes(&tokens, declared);
 
     let mut out = Vec::with_capacity(tokens.len());
     for (at, token) in tokens.iter().enumerate() {
-        if has_titles && is_title(&tokens[at..], declared) {
-            out.extend([token.implied_before(Process), Token { starts_line: false, ..*token }]);
-        } else if at >= 3 && counts_members(&tokens[at - 3..], declared) {
+        if at >= 3 && counts_members(&tokens[at - 3..], declared) {
             let bracket = tokens[at - 1];
             out.extend([bracket.implied_after(Integer, "1"), bracket.implied_after(DotDot, ".."), *token]);
         } else {
@@ -25,18 +25,27 @@ pub fn settle<'a>(mut tokens: Vec<Token<'a>>, declared: &Declared, dropped: &mut
     out
 }
 
-/// `process Pi` is the family `Pi:` if it uses an `i` that nothing declares or assigns.
+/// `process Pi` is the family `Pi:` if it uses an `i` that nothing declares or assigns, and nothing starts it.
 fn mark_templates(tokens: &mut [Token], declared: &Declared) {
-    let mut templates = Vec::new();
+    let (mut templates, mut mentions) = (Vec::new(), HashMap::<&str, usize>::new());
+    for token in tokens.iter().filter(|token| template_stem(token.text).is_some()) {
+        *mentions.entry(token.text).or_default() += 1;
+    }
     for (at, heading) in tokens.windows(3).enumerate() {
         let is_plain = heading[0].kind == Process && !heading[0].text.contains(' ') && !heading[2].kind.opens_bracket();
-        if !is_plain || crate::names::template_stem(heading[1].text).is_none() {
+        if !is_plain || template_stem(heading[1].text).is_none() {
             continue;
         }
-        let body = tokens[at + 1..].windows(3).take_while(|three| three[1].kind.role() != Role::Unit);
-        let uses = Vec::from_iter(body.filter(|three| three[1].text == "i"));
-        let is_own = |three: &&[Token]| three[0].kind == For || three[2].kind == Colon || declared.is_value(&three[1]);
-        if !uses.is_empty() && !uses.iter().any(is_own) {
+        let body = tokens[at..].windows(4).take_while(|four| four[2].kind.role() != Role::Unit);
+        let uses = Vec::from_iter(body.filter(|four| four[2].text == "i"));
+        let is_own = |four: &&[Token]| {
+            let is_read = four[0].meanings().any(|it| matches!(it.as_routine(), Some("read" | "readln" | "receive")));
+            is_read
+                || matches!(four[1].kind, For | Forall | Exists)
+                || four[3].kind == Colon
+                || declared.is_value(&four[2])
+        };
+        if !uses.is_empty() && !uses.iter().any(is_own) && mentions[heading[1].text] == 1 {
             templates.push(at);
         }
     }
@@ -68,30 +77,4 @@ fn close_bracketed_branches(tokens: &mut Vec<Token>, dropped: &mut Dropped) {
         dropped.extend(holds_branches.then_some((token.span, Noise::Punctuation)));
         !holds_branches
     });
-}
-
-/// Whether titles such as `P1` and `P2` head the processes, because nothing else in the file would make any.
-fn are_titles_processes(tokens: &[Token], declared: &Declared) -> bool {
-    let makes_processes = |token: &Token| matches!(token.kind, Process | Template | Cobegin | Fork | Bars | Goto);
-    let titles = Vec::from_iter((0..tokens.len()).filter(|&at| is_title(&tokens[at..], declared)));
-    let is_at_top = |&first: &usize| {
-        let count = |kind| tokens[..first].iter().filter(|token| token.kind == kind).count();
-        count(Begin) <= count(End) && titles.iter().all(|&at| tokens[at].indent == 0)
-    };
-    titles.len() > 1 && titles.first().is_some_and(is_at_top) && !tokens.iter().any(makes_processes)
-}
-
-/// A name that processes usually have, alone on its line but for a colon, over something that is no such name.
-fn is_title(tokens: &[Token], declared: &Declared) -> bool {
-    let [name, rest @ ..] = tokens else { return false };
-    let next = rest.iter().take(2).find(|token| token.kind != Colon);
-    let has_body = |next: &Token| next.starts_line && next.kind != EndOfFile && !is_process_name(next, declared);
-    name.starts_line && is_process_name(name, declared) && next.is_some_and(has_body)
-}
-
-/// `P`, `Q`, `P1`, `T_2`, `Proceso1`.
-pub fn is_process_name(token: &Token, declared: &Declared) -> bool {
-    const STEMS: [&str; 11] = ["p", "q", "r", "t", "h", "proc", "process", "proceso", "thread", "hebra", "hilo"];
-    let stem = token.text.trim_end_matches(|it: char| it.is_numeric() || it == '_');
-    token.kind == Word && STEMS.iter().any(|it| it.eq_ignore_ascii_case(stem)) && !declared.is_anything(token)
 }

@@ -1,5 +1,5 @@
 //! From code to tokens. `scanner` finds them, with `braces` and `dashes` for the signs that may start a comment.
-//! `spelling` mends names, `words` settles which are keywords, and `headings` which head processes.
+//! `spelling` mends names, `words` settles which are keywords, and `headings` and `titles` which head processes.
 
 mod braces;
 mod dashes;
@@ -7,6 +7,7 @@ mod headings;
 mod scanner;
 mod slips;
 mod spelling;
+mod titles;
 mod words;
 
 use crate::ast::Expr;
@@ -15,7 +16,7 @@ use crate::declared::Declared;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::noise::Dropped;
 use crate::token::{Comment, Token};
-pub use headings::is_process_name;
+pub use titles::is_process_name;
 
 pub struct Lexed<'a> {
     /// The last is the end of the file.
@@ -46,6 +47,7 @@ fn tokens<'a>(file: u32, code: &'a str, margins: &[Margin]) -> Lexed<'a> {
     lexed.declared = Declared::default();
     lexed.declared.catch_up(&[&spelled[..], &spelled[spelled.len() - 1..]].concat());
     let classified = words::classify(&spelled, code, &lexed.declared, &mut lexed.dropped);
-    lexed.tokens = headings::settle(classified, &lexed.declared, &mut lexed.dropped);
+    let headed = headings::settle(classified, &lexed.declared, &mut lexed.dropped);
+    lexed.tokens = titles::head_processes(headed, &lexed.declared, &mut lexed.diagnostics);
     lexed
 }

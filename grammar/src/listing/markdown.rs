@@ -5,8 +5,7 @@ use std::ops::Range;
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
 use super::{Block, Heading, ends_in_comment, lines_of, programs};
-use crate::names::key;
-use crate::vocabulary::{self, Role};
+use crate::diagnostic::Diagnostic;
 
 /// Nothing if the text has no blocks. A fence makes it Markdown whatever the file is called.
 pub fn blocks(text: &str, named_markdown: bool) -> Option<Vec<Block>> {
@@ -49,14 +48,10 @@ pub fn blocks(text: &str, named_markdown: bool) -> Option<Vec<Block>> {
 
 fn starts_with_a_sentence(text: &str) -> bool {
     let line = text.trim_start_matches('\n').lines().next().unwrap_or("").trim_end();
-    let first = key(line.split(' ').next().unwrap_or(""));
-    let is_word = |word: &&str| word.chars().all(char::is_alphabetic);
-    let is_keyword = vocabulary::entries(&first).iter().any(|entry| entry.role != Role::None);
-    let words = line.trim_end_matches([':', '.', '?']).split(' ');
-    line.starts_with(char::is_alphabetic)
-        && !is_keyword
-        && !line.contains([';', '=', '←'])
-        && words.filter(is_word).count() > 1
+    let words = line.split(' ').count();
+    let is_long = words >= 5 || words >= 2 && line.ends_with([':', '.', '?']);
+    let is_code = || !crate::parse(0, line, crate::Options::default()).diagnostics.iter().any(Diagnostic::is_error);
+    line.starts_with(char::is_alphabetic) && is_long && !line.contains([';', '=', '←']) && !is_code()
 }
 
 struct Finder<'t> {

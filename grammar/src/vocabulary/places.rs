@@ -162,6 +162,10 @@ pub fn after_header(word: &Context) -> bool {
         && !(word.is_declared && word.next.kind == LeftParen)
 }
 
+pub fn after_loop_header(word: &Context) -> bool {
+    matches!(word.within, Some(While | For)) && after_value(word) && !word.is_declared
+}
+
 pub fn in_counter(word: &Context) -> bool {
     word.within == Some(For)
         && between_values(word)
@@ -171,7 +175,8 @@ pub fn in_counter(word: &Context) -> bool {
 /// `for (i := 1 to n) step(i)` calls a procedure.
 pub fn after_last_value(word: &Context) -> bool {
     let is_amount = matches!(word.next_on_line(), Some(Integer | Minus | Plus)) || word.precedes_name();
-    word.within == Some(For) && after_value(word) && is_amount
+    let is_bracketed = word.next_on_line() == Some(LeftParen) && !word.follows(|kind| kind == RightParen);
+    word.within == Some(For) && after_value(word) && (is_amount || is_bracketed && !word.is_declared)
 }
 
 pub fn in_guard(word: &Context) -> bool {

@@ -31,12 +31,11 @@ const EDGES: &[&str] = &[
     "end", "ends", "ended", "exit", "entry", "enter", "over", "done", "finished", "finishes", "left", "complete",
     "completed", "protocol", "problem", "fin", "salida", "entrada", "protocolo", "termina", "terminada", "finalizada",
 ];
-/// These may come before a section's name if nothing comes after it, as in `here goes the critical section`.
-#[rustfmt::skip]
-const LEADS: &[&str] = &[
-    "here", "goes", "is", "the", "its", "my", "in", "inside", "now", "do", "execute", "executes", "run", "code", "of",
-    "aqui", "va", "iria", "la", "su", "en", "dentro", "de", "codigo", "ejecuta", "ejecutar",
-];
+/// A phrase that starts with one of these and ends in a section's name points at it: `here goes the critical section`.
+const POINTERS: &[&str] =
+    &["here", "this", "do", "execute", "run", "code", "aqui", "esta", "codigo", "ejecuta", "ejecutar"];
+const FILLERS: &[&str] =
+    &["goes", "comes", "is", "the", "its", "of", "va", "viene", "iria", "es", "esta", "la", "su", "de"];
 /// What follows one of these only describes the section.
 const DESCRIBERS: [&str; 4] = [":", "(", "->", " - "];
 /// A name of one word may say whose section it is, as `CS_i` does.
@@ -78,7 +77,8 @@ pub fn section_named(text: &str) -> Option<Section> {
         (!is_edge).then_some(section)
     };
     let led = || {
-        let name = &words[words.iter().take_while(|word| LEADS.contains(word)).count()..];
+        let (_, rest) = words.split_first().filter(|(first, _)| POINTERS.contains(first))?;
+        let name = &rest[rest.iter().take_while(|word| FILLERS.contains(word)).count()..];
         let &(section, has_several_words) = TITLES.get(&name.concat())?;
         let is_sentence = title.contains(' ') && !title.contains('?');
         (has_several_words && is_sentence && description.is_empty()).then_some(section)

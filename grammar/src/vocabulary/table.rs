@@ -81,6 +81,7 @@ pub static WORDS: &[Word] = &[
     // Loops
     keyword(While, Header, English, Anywhere, &["while"]),
     keyword(Do, Joint, English, Anywhere, &["do"]),
+    keyword(Do, Joint, English, Where(at::after_loop_header), &["loop"]),
     keyword(For, Header, English, Anywhere, &["for"]),
     keyword(In, PLAIN, English, Where(at::between_values), &["in"]),
     keyword(To, PLAIN, English, Where(at::after_value), &["to"]),
@@ -117,8 +118,8 @@ pub static WORDS: &[Word] = &[
     keyword(Return, Statement, Spanish, Where(at::before_value), &["devolver", "devuelve", "retornar"]),
     keyword(Goto, Statement, English, Anywhere, &["goto"]),
     keyword(Break, Statement, English, Where(at::alone), &["break"]),
-    keyword(ExitWhen, Statement, English, Where(at::before_value), &["exit when", "break when"]),
-    keyword(ExitWhen, Statement, Spanish, Where(at::before_value), &["salir cuando"]),
+    keyword(ExitWhen, Statement, English, Where(at::before_value), &["exit when", "break when", "exit if"]),
+    keyword(ExitWhen, Statement, Spanish, Where(at::before_value), &["salir cuando", "salir si"]),
     keyword(Null, Statement, English, Where(at::alone), &["null", "skip", "no op", "noop", "nop", "nothing", "do nothing"]),
     keyword(Null, Statement, Spanish, Where(at::alone), &["no operacion", "nada", "no hacer nada"]),
     keyword(Print, Statement, English, Where(at::before_bare_value), &["print"]),

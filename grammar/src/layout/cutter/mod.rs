@@ -14,6 +14,9 @@ use crate::token::{Comment, Token};
 use crate::vocabulary::Role;
 use extent::Shape;
 
+/// Text that starts this much further right is in another column of the page.
+const COLUMN_WIDTH: u32 = 12;
+
 struct Cutter<'c, 'a> {
     input: &'c [Token<'a>],
     at: usize,
@@ -260,7 +263,9 @@ impl<'a> Cutter<'_, 'a> {
 
     fn unit(&mut self) -> Step<Form> {
         let keyword = self.next();
-        let is_beside = |left: &&Clause| left.kind == Process && keyword.kind == Process && !keyword.starts_line;
+        // A page may also set the right column a line lower.
+        let is_apart = |left: &Clause| !keyword.starts_line || keyword.column >= left.first.column + COLUMN_WIDTH;
+        let is_beside = |left: &&Clause| left.kind == Process && keyword.kind == Process && is_apart(left);
         if let Some(left) = self.clauses.last().filter(is_beside) {
             return Err(faults::side_by_side(&left.first, &keyword));
         }
