@@ -125,7 +125,7 @@ impl<Q: Quest> Walk<'_, Q> {
         }
         Ok(Return::With(match instruction {
             Instruction::Call { function, arguments, .. } => return self.call(*function, arguments, known),
-            &Instruction::Copy { from, .. } => value(from, known),
+            &Instruction::Copy { from, .. } => value(from, known).filter(|_| !self.is_global(from)),
             &Instruction::Compute { operation, left, right, .. } => compute(operation, left, right, known),
             Instruction::Address { place, .. } => self.address(place, known),
             Instruction::Load { access, .. } => self.load(access, known),
@@ -187,6 +187,13 @@ impl<Q: Quest> Walk<'_, Q> {
         if self.all.constancy[place.root] <= Constancy::Own && !is_in_new_frame {
             self.changed.insert(place.root);
         }
+    }
+
+    /// A global that is kept in a register is no more the process's own than one in memory.
+    fn is_global(&self, operand: Operand) -> bool {
+        let program = &self.all.program;
+        let variable = operand.register().and_then(|it| program.functions[self.function].registers[it].variable);
+        variable.is_some_and(|root| matches!(program.roots[root].home, crate::ir::Home::Global { .. }))
     }
 
     fn address(&self, place: &Place, known: &Known) -> Option<Word> {
