@@ -127,7 +127,9 @@ impl Atoms<'_> {
 
     /// What is added stands on the left. An equation is solved for the first unknown that has no factor.
     fn sides(&self, value: &Polynomial, relation: Relation) -> Formula {
-        let subject = value.terms().find(|(monomial, it)| monomial.len() == 1 && it.abs().is_one());
+        let subject = value
+            .terms()
+            .find(|(monomial, it)| monomial.len() == 1 && it.abs().is_one() && value.is_linear_in(monomial[0]));
         let has_two_sides = value.terms().any(|(_, it)| it.is_negative());
         if let Some((monomial, sign)) = subject.filter(|_| relation == Relation::Equal && has_two_sides) {
             let subject = Polynomial::atom(monomial[0]);

@@ -52,12 +52,16 @@ pub enum Line {
 const LARGEST_SHOWN: usize = 2000;
 
 impl Derivation {
-    pub fn is_concurrent(&self) -> bool {
-        self.deeds.iter().any(|deed| matches!(deed, Deed::Splits | Deed::Joins))
-    }
-
-    pub fn has_conditional(&self) -> bool {
-        self.deeds.iter().any(|deed| matches!(deed, Deed::Assumes(_, Ground::Conditional)))
+    /// The rules that it uses, in order, before that of consequence.
+    pub fn rules(&self) -> impl Iterator<Item = &'static str> {
+        self.deeds.iter().filter_map(|deed| match deed {
+            Deed::Assigns(..) => Some("assignment"),
+            Deed::Assumes(_, Ground::Conditional) => Some("the conditional"),
+            Deed::Assumes(_, Ground::Iteration) => Some("iteration"),
+            Deed::Assumes(_, Ground::Await) => Some("await"),
+            Deed::Splits | Deed::Joins => Some("concurrent composition"),
+            Deed::Assumes(_, Ground::Hypothesis) | Deed::Yields(_) => None,
+        })
     }
 
     pub fn lines(&self) -> Vec<Line> {

@@ -87,7 +87,7 @@ impl Outline<'_> {
                 }
                 ControlFlow::Continue(())
             });
-        way.deeds.push(Deed::Yields(span));
+        way.deeds.extend([Deed::Splits, Deed::Yields(span)]);
         for (state, condition) in checks {
             self.is_safe &= self.judge.surely(&state, &condition);
             self.oblige(Rule::Step, &Way { state, ..way.clone() }, &condition, span);

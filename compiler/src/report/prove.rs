@@ -24,10 +24,16 @@ fn verdict(finding: &Finding) -> &'static str {
 /// Its key in the JSON, its name, and what is wrong if it fails.
 fn wording(rule: Rule) -> (&'static str, &'static str, &'static str) {
     match rule {
-        Rule::Step => ("step", "assignment and consequence", "this does not follow from what comes before it"),
-        Rule::InvariantEntry => ("invariant-entry", "iteration", "the invariant can be false on entry to the loop"),
-        Rule::InvariantKept => ("invariant-kept", "iteration", "a turn of the loop can break the invariant"),
-        Rule::InvariantExit => ("invariant-exit", "iteration", "the invariant is too weak to give this after the loop"),
+        Rule::Step => ("step", "consequence", "this does not follow from what comes before it"),
+        Rule::InvariantEntry => {
+            ("invariant-entry", "iteration, on entry", "the invariant can be false on entry to the loop")
+        }
+        Rule::InvariantKept => {
+            ("invariant-kept", "iteration, for one turn", "a turn of the loop can break the invariant")
+        }
+        Rule::InvariantExit => {
+            ("invariant-exit", "iteration, on leaving", "the invariant is too weak to give this after the loop")
+        }
         Rule::Variant => {
             ("variant", "termination", "a turn can start with the variant negative, or leave it no smaller")
         }
@@ -39,13 +45,16 @@ fn wording(rule: Rule) -> (&'static str, &'static str, &'static str) {
     }
 }
 
-/// A plain step takes the name of what it passes through.
-fn rule_name(obligation: &Obligation) -> &'static str {
-    match obligation.kind {
-        Rule::Step if obligation.ways.iter().any(Derivation::is_concurrent) => "concurrent composition",
-        Rule::Step if obligation.ways.iter().any(Derivation::has_conditional) => "the conditional",
-        kind => wording(kind).1,
+/// A plain step has the rules of all that it passes through.
+fn rule_name(obligation: &Obligation) -> String {
+    let mut rules = Vec::new();
+    for rule in obligation.ways.iter().flat_map(Derivation::rules).filter(|_| obligation.kind == Rule::Step) {
+        if !rules.iter().any(|known| known == rule) {
+            rules.push(rule.to_owned());
+        }
     }
+    rules.push(wording(obligation.kind).1.into());
+    cobegin_runtime::waits::list(&rules)
 }
 
 pub fn json(proofs: &Proofs, sources: &Sources) -> Value {
@@ -118,10 +127,9 @@ pub fn complaints(proof: &Proof) -> Vec<Diagnostic> {
         };
         if obligation.cause != span && obligation.cause != Span::default() {
             let is_a_step = obligation.kind == Rule::Interference && !obligation.ways.is_empty();
-            diagnostic =
-                diagnostic.related(obligation.cause, if is_a_step { "with this" } else { "starting from this" });
+            diagnostic = diagnostic.related(obligation.cause, if is_a_step { "with this" } else { "from this" });
         }
-        Some(diagnostic.label(format!("the rule of {}", rule_name(obligation))))
+        Some(diagnostic.hint(format!("by the rule of {}", rule_name(obligation))))
     };
     proof.obligations.iter().filter_map(complaint).collect()
 }

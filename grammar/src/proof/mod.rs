@@ -80,6 +80,8 @@ pub fn read(file: u32, text: &str, options: Options, block: Option<usize>) -> Sh
             && parsed.diagnostics.iter().all(|it| !it.is_error() && it.code != crate::REPAIRED);
         if is_whole && !parsed.items.iter().any(|item| matches!(item, Item::Monitor(_))) || end == sheet.code.len() {
             sheet.pieces.push(Piece { items: parsed.items, claims: own.into_iter().cloned().collect() });
+            // The hint of a repair would show its line without the assertions.
+            parsed.diagnostics.iter_mut().filter(|it| it.code == crate::REPAIRED).for_each(|it| it.hints.clear());
             sheet.diagnostics.append(&mut parsed.diagnostics);
             start = end;
         }
