@@ -18,6 +18,7 @@ pub mod optimise;
 pub mod pipeline;
 mod prove;
 pub mod report;
+mod sheets;
 mod sizes;
 pub mod source;
 pub mod verdicts;

@@ -138,6 +138,22 @@ impl Front {
         &self.items
     }
 
+    pub(crate) fn items_by_file(&self) -> impl Iterator<Item = &[Item]> {
+        self.files.iter().map(|file| &self.items[file.items.clone()])
+    }
+
+    /// Some items of one file in the canonical notation, without comments.
+    pub(crate) fn canonical(&self, file: u32, items: &[Item]) -> String {
+        self.files[file as usize].code.alone(items, &[], &self.checked.spellings)
+    }
+
+    /// The code of all the files as one, with its comments.
+    pub(crate) fn canonical_program(&self) -> String {
+        let code =
+            |(file, items): (&ReadFile, &[Item])| file.code.alone(items, &file.comments, &self.checked.spellings);
+        Vec::from_iter(self.files.iter().zip(self.items_by_file()).map(code)).join("\n")
+    }
+
     pub fn has_errors(&self) -> bool {
         self.checked.diagnostics.iter().any(Diagnostic::is_error)
     }

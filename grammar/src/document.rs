@@ -27,6 +27,11 @@ impl Code {
         self.programs
     }
 
+    /// Some of its items in the canonical notation, with none of a document's prose.
+    pub fn alone(&self, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
+        format(&self.text, items, comments, spellings)
+    }
+
     /// The file `source` with its code in the canonical notation. `items` must have no syntax errors. The blocks of a
     /// routine that runs from one into the next stay as they are.
     pub fn formatted(&self, source: &str, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {

@@ -17,6 +17,7 @@ Examples:
   cobegin peterson.pas                   the same
   cobegin grade exercise.pas answers/    verify each answer with the exercise
   cobegin prove outline.pas              check a Hoare triple and its proof
+  cobegin rewrite g.txt --with fork      write a graph as a program
   cobegin time sort.pas --compare a,b    time sequential against concurrent
 
 Exit status:
@@ -40,7 +41,7 @@ pub struct Cli {
 pub enum Command {
     /// Report errors and warnings, and run nothing
     #[command(after_help = "Example:\n  cobegin check answer.pas --strict")]
-    Check(Program),
+    Check(Check),
     /// Compile in memory and run once on OS threads
     #[command(after_help = "Example:\n  cobegin run buffer.pas -D n=4 --yields")]
     Run(Run),
@@ -65,9 +66,14 @@ pub enum Command {
     /// Time sequential against concurrent
     #[command(after_help = "Example:\n  cobegin time sort.pas --compare whole,halves -D n=2000,4000,8000")]
     Time(Time),
-    /// Draw the precedence graph
+    /// Draw the precedence graph of a program, or of a list of arrows, DOT or Mermaid
     #[command(after_help = "Example:\n  cobegin graph order.pas --format svg > order.svg")]
     Graph(Graph),
+    /// Write a graph or a program with cobegin, fork and join, or semaphores
+    #[command(
+        after_help = "Examples:\n  echo 'A -> B, C -> D' | cobegin rewrite - --with fork\n  cobegin rewrite monitor.pas --with semaphores"
+    )]
+    Rewrite(Rewrite),
     /// Print the program in the canonical notation, to see how it was read
     #[command(after_help = "Example:\n  cobegin fmt pasted.pas")]
     Fmt(Fmt),
@@ -151,6 +157,15 @@ pub enum Signal {
 pub enum Semaphores {
     Fifo,
     Weak,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Say of each assignment in concurrent code whether it may be taken as indivisible
+    #[arg(long)]
+    pub at_most_once: bool,
+    #[command(flatten)]
+    pub program: Program,
 }
 
 #[derive(Args)]
@@ -246,6 +261,9 @@ pub struct Verify {
     /// Count the distinct sequences of steps
     #[arg(long)]
     pub interleavings: bool,
+    /// Show the first interleavings as tables, and count them all [default: 50]
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "50", value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    pub list: Option<u16>,
     /// Store every state as it is, and try every move in each
     #[arg(long)]
     pub no_reductions: bool,
@@ -349,7 +367,34 @@ pub struct Graph {
     #[arg(long, default_value = "text")]
     pub format: GraphFormat,
     #[command(flatten)]
+    pub source: GraphSource,
+}
+
+#[derive(Args)]
+pub struct GraphSource {
+    /// Take a sequence of assignments, and order only those that Bernstein's conditions order
+    #[arg(long)]
+    pub dependencies: bool,
+    #[command(flatten)]
     pub program: Program,
+}
+
+#[derive(Args)]
+pub struct Rewrite {
+    /// What the new program may use
+    #[arg(long, value_name = "FORM")]
+    pub with: With,
+    #[command(flatten)]
+    pub source: GraphSource,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum With {
+    Cobegin,
+    Fork,
+    Conway,
+    Semaphores,
+    BinarySemaphores,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,11 +1,14 @@
 //! From a command line to a checked program, with its diagnostics shown on the way.
 
+use cobegin_grammar::diagnostic::Diagnostic;
+
 use super::cli::{Additions, Meaning, Page, Program, Semaphores, Signal};
 use super::{Console, Stop, files};
 use crate::asked::Asked;
 use crate::check::Settings;
 use crate::pipeline::Front;
 use crate::report::diagnostics;
+use crate::source::Sources;
 use crate::{ir, lower};
 
 pub fn settings(meaning: &Meaning) -> Result<Settings, Stop> {
@@ -57,6 +60,17 @@ pub fn refuse(front: &Front, console: &Console) -> Stop {
     console.json.then(|| console.document(&diagnostics::json(front)).err()).flatten().unwrap_or(Stop::Errors)
 }
 
+/// For an error that comes after the checker's.
+pub fn refuse_with(sources: &Sources, error: Diagnostic, console: &Console) -> Stop {
+    let errors = [error];
+    console.diagnostics(sources, &errors);
+    console
+        .json
+        .then(|| console.document(&diagnostics::json_of(sources, &errors)).err())
+        .flatten()
+        .unwrap_or(Stop::Errors)
+}
+
 pub fn lowered(front: &mut Front, options: lower::Options, console: &Console) -> Result<ir::Program, Stop> {
     if !front.checked.runnable && options.subjects.is_empty() {
         let name = &front.sources.files[0].name;
@@ -66,11 +80,7 @@ pub fn lowered(front: &mut Front, options: lower::Options, console: &Console) ->
         };
         return Err(format!("there is nothing to run: the program has no main block and no process\n{advice}").into());
     }
-    front.lowered(options).map_err(|error| {
-        front.checked.diagnostics = vec![*error];
-        show(front, console);
-        refuse(front, console)
-    })
+    front.lowered(options).map_err(|error| refuse_with(&front.sources, *error, console))
 }
 
 pub fn runnable(program: &Program, console: &Console) -> Result<(Front, ir::Program), Stop> {

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod build;
+mod check;
 mod cli;
 mod clients;
 mod console;
@@ -14,6 +15,7 @@ mod machine;
 mod prove;
 mod race;
 mod replay;
+mod rewrite;
 mod run;
 mod time;
 mod verify;
@@ -117,10 +119,7 @@ fn names_a_file_first(arguments: &[OsString]) -> bool {
 
 fn dispatch(command: Command, console: &Console) -> Status {
     match command {
-        Command::Check(program) => {
-            let front = load::checked(&program, console)?;
-            console.report(|| crate::report::diagnostics::json(&front), |_| String::new()).map(|()| FINE)
-        }
+        Command::Check(options) => check::check(&options, console),
         Command::Run(options) => run::run(&options, console),
         Command::Build(options) => build::build(&options, console),
         Command::Race(options) => race::race(&options, console),
@@ -130,6 +129,7 @@ fn dispatch(command: Command, console: &Console) -> Status {
         Command::Prove(options) => prove::prove(&options, console),
         Command::Time(options) => time::time(&options, console),
         Command::Graph(options) => graph::graph(&options, console),
+        Command::Rewrite(options) => rewrite::rewrite(&options, console),
         Command::Fmt(options) => fmt::fmt(&options, console),
         Command::Lsp(options) => Ok(crate::lsp::serve(load::settings(&options.meaning)?)?),
         Command::Completions { shell } => {

@@ -24,6 +24,11 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
     given.page.check(&given.program)?;
     let mut program = given.program.clone();
     let compares = program.meaning.signal.take_if(|signal| *signal == Signal::All).is_some();
+    if compares && given.list.is_some() {
+        return Err(
+            String::from("`--list` shows one discipline at a time, so it does not go with `--signal all`").into()
+        );
+    }
     let mut settings = given.limits.settings();
     let mut front = load::shown(load::read_with(&program, &given.additions)?, console)?;
     let written = if front.checked.runnable { None } else { clients::written_for(&front, &settings)? };
@@ -36,8 +41,8 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
 
     let lowered = load::lowered(&mut front, lower::Options::default(), console)?;
     settings.input = console.input_for(&lowered)?;
-    (settings.output, settings.count, settings.merge) =
-        (given.output, given.interleavings, !given.interleavings && !given.no_reductions);
+    let counts = given.interleavings || given.list.is_some();
+    (settings.output, settings.count, settings.merge) = (given.output, counts, !counts && !given.no_reductions);
     let allowed = given.no_reductions.then_some(Allowed::NONE);
     interrupt::install();
     let mut results = Vec::new();
@@ -53,6 +58,7 @@ pub fn verify(given: &cli::Verify, console: &Console) -> Status {
         results.push(search(&front, lowered, &settings, allowed, console)?);
     }
     if let [only] = &mut results[..] {
+        given.list.into_iter().for_each(|most| only.list(most.into(), &settings.input));
         only.caveats.smaller_size = sizes::that_finishes(&front, &only.verdicts, &settings);
     }
     for result in &mut results {

@@ -14,6 +14,8 @@ use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::{TypeId, Types};
 
+pub(crate) use walk::Node;
+
 pub type VariableId = usize;
 pub type RoutineId = usize;
 pub type MonitorId = usize;

@@ -29,10 +29,30 @@ impl Routine {
     }
 }
 
+impl Statement {
+    pub(crate) fn nodes(&self) -> Vec<Node<'_>> {
+        let mut nodes = Nodes(Vec::new());
+        nodes.statement(self);
+        nodes.0
+    }
+
+    /// Without those of its blocks.
+    pub(crate) fn own_nodes(&self) -> Vec<Node<'_>> {
+        let mut nodes = Nodes(Vec::new());
+        nodes.head(self);
+        nodes.0
+    }
+}
+
 struct Nodes<'h>(Vec<Node<'h>>);
 
 impl<'h> Nodes<'h> {
     fn statement(&mut self, statement: &'h Statement) {
+        self.head(statement);
+        statement.blocks().into_iter().flatten().for_each(|inner| self.statement(inner));
+    }
+
+    fn head(&mut self, statement: &'h Statement) {
         use StatementKind::*;
         self.0.push(Node::Statement(statement));
         match &statement.kind {
@@ -94,7 +114,6 @@ impl<'h> Nodes<'h> {
             }
             Label(_) | Goto(_) | Return | Break | Join(_) | ForkAt(..) | Section { .. } | Remainder => {}
         }
-        statement.blocks().into_iter().flatten().for_each(|inner| self.statement(inner));
     }
 
     fn values(&mut self, values: impl IntoIterator<Item = &'h Expr>) {

@@ -18,7 +18,7 @@ use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::{Endpoints, Global, Piece, ProcessKind, Role, Site, SiteId, Source};
 use cobegin_runtime::types::{INTEGER, Type, TypeId, aligned};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::hir::{self, Home, LabelId, MAIN, RoutineId, VariableId};
 use crate::ir::{self, Entry, FunctionId, Manner, Root, RootId};
@@ -83,6 +83,8 @@ struct Lowering<'a> {
     fields: Vec<Vec<VariableId>>,
     /// The variables that a routine other than their own uses.
     captured: Vec<bool>,
+    /// For a graph, the counters at which a `join` is no step.
+    lone_counters: FxHashSet<VariableId>,
     /// The root of the first global word, which says that top-level invariants are being checked.
     started: RootId,
 }
@@ -156,6 +158,7 @@ impl<'a> Lowering<'a> {
             pending: Vec::new(),
             kinds,
             argument_roots,
+            lone_counters: if options.nodes { processes::lone_counters(hir) } else { FxHashSet::default() },
             sites,
             strings,
             offsets,

@@ -7,12 +7,13 @@ use cobegin_runtime::manifest::{ProcessKind, Role};
 use cobegin_runtime::routines::Routine;
 use cobegin_runtime::rules::family::INHERITED_ENDPOINT;
 use cobegin_runtime::types::{INTEGER, aligned};
+use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
 use super::routines::{Passed, passed};
 use super::values::Target;
 use super::{Version, members};
-use crate::hir::{self, Argument, Expr, Group, LabelId, ProcessId, RoutineId};
+use crate::hir::{self, Argument, Expr, Group, Home, LabelId, ProcessId, RoutineId, StatementKind, VariableId};
 use crate::ir::{Manner, Operand, Operator, Place};
 
 /// A process about to start, with the block of arguments that it gets a copy of.
@@ -165,12 +166,30 @@ impl Builder<'_, '_> {
 
     pub fn join_count(&mut self, counter: &hir::Place, span: Span) {
         let target = self.target(counter);
-        let left = self.indivisibly(span, Manner::Atomic, |this| {
+        let count_down = |this: &mut Self| {
             let before = this.load(target);
             let left = this.binary(Operator::Subtract, before.into(), Operand::Constant(1), INTEGER, span);
             this.store_checked(target, left.into());
             left
-        });
+        };
+        let left = match self.all.lone_counters.contains(&counter.variable) {
+            true => self.in_manner(Manner::Watching, count_down),
+            false => self.indivisibly(span, Manner::Atomic, count_down),
+        };
         self.unless(left, Operator::Equal, 0, |this| this.jump(this.finish));
     }
+}
+
+/// The counters that one `join` uses and nothing else does, in routines whose processes have nothing of their own. It
+/// makes no difference who comes to such a `join` first, so for a graph it need not be a step.
+pub fn lone_counters(program: &hir::Program) -> FxHashSet<VariableId> {
+    let mut uses = vec![0; program.variables.len()];
+    program.routines.iter().flat_map(hir::Routine::places).for_each(|place| uses[place.variable] += 1);
+    let is_plain = |routine: &&hir::Routine| routine.locals.iter().all(|&local| !program.variables[local].private);
+    let counter = |statement: &hir::Statement| match &statement.kind {
+        StatementKind::JoinCount(place) if place.path.is_empty() => Some(place.variable),
+        _ => None,
+    };
+    let counters = program.routines.iter().filter(is_plain).flat_map(hir::Routine::statements).filter_map(counter);
+    counters.filter(|&it| uses[it] == 1 && program.variables[it].home == Home::Global).collect()
 }

@@ -1,11 +1,9 @@
 //! The precedence graph, in each of its formats.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use cobegin_runtime::manifest::Manifest;
 use cobegin_runtime::steps::precedence::Precedence;
-use fixedbitset::FixedBitSet;
 use layout::backends::svg::SVGWriter;
 use layout::core::base::Orientation;
 use layout::core::geometry::Point;
@@ -15,71 +13,55 @@ use layout::topo::layout::VisualGraph;
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::style::{aligned, line};
+use super::style::{aligned, counted, line};
+use crate::sheets::drawing::Drawing;
+use crate::sheets::order::{Order, Split};
 
 pub struct Graph {
     labels: Vec<String>,
-    /// For each node, all that come after it, which have higher numbers.
-    later: Vec<FixedBitSet>,
+    order: Order,
     /// The transitive reduction.
     edges: Vec<(usize, usize)>,
 }
 
 impl Graph {
     pub fn new(manifest: &Manifest, precedence: &Precedence) -> Self {
-        let (count, mut seen) = (precedence.nodes.len(), BTreeMap::<String, usize>::new());
-        let label = |&site: &u32| {
-            let text = manifest.text(site);
-            let times = seen.entry(text.clone()).and_modify(|times| *times += 1).or_insert(1);
-            if *times == 1 { text } else { format!("{text}#{times}") }
-        };
-        let later: Vec<FixedBitSet> = precedence.later.iter().map(|later| later.iter().copied().collect()).collect();
-        let is_direct = |&(from, to): &(usize, usize)| {
-            later[from].contains(to) && !later[from].ones().any(|between| later[between].contains(to))
-        };
-        let edges = (0..count).flat_map(|from| (0..count).map(move |to| (from, to))).filter(is_direct).collect();
-        Graph { labels: precedence.nodes.iter().map(label).collect(), later, edges }
+        Graph::of(Drawing::of_program(manifest, precedence))
     }
 
-    fn is_ordered(&self, first: usize, second: usize) -> bool {
-        self.later[first].contains(second) || self.later[second].contains(first)
+    pub(crate) fn of(Drawing { labels, order }: Drawing) -> Self {
+        Graph { labels, edges: order.edges(), order }
     }
 
-    /// Four nodes with `a < c`, `b < c`, `b < d` and no other order. A graph can be written with `cobegin` alone
-    /// exactly when it has none (Valdes, Tarjan and Lawler, 1982), and then it has one with an edge from `b` to `c`.
+    /// Four nodes that `cobegin` alone cannot order as the graph does.
     pub fn obstacle(&self) -> Option<[usize; 4]> {
-        self.edges.iter().find_map(|&(b, c)| {
-            let mut sides = (0..c).filter(|&a| a != b && self.later[a].contains(c) && !self.is_ordered(a, b));
-            sides.find_map(|a| {
-                self.later[b]
-                    .ones()
-                    .find(|&d| d != c && !self.is_ordered(c, d) && !self.is_ordered(a, d))
-                    .map(|d| [a, b, c, d])
-            })
-        })
+        self.order.obstacle()
     }
 
     /// The statement that has these nodes' order, in a graph with no obstacle.
     fn as_cobegin(&self, nodes: &[usize]) -> String {
-        let splits = |at: &usize| {
-            nodes[..*at].iter().all(|&first| nodes[*at..].iter().all(|&second| self.later[first].contains(second)))
-        };
-        if let [only] = nodes {
-            return self.labels[*only].clone();
-        } else if let Some(at) = (1..nodes.len()).find(splits) {
-            return format!("{}; {}", self.as_cobegin(&nodes[..at]), self.as_cobegin(&nodes[at..]));
+        let joined =
+            |parts: Vec<Vec<usize>>, sign: &str| Vec::from_iter(parts.iter().map(|it| self.as_cobegin(it))).join(sign);
+        match self.order.split(nodes) {
+            Split::Single(node) => self.labels[node].clone(),
+            Split::Series(parts) => joined(parts, "; "),
+            Split::Parallel(parts) => format!("cobegin {} coend", joined(parts, " || ")),
+            Split::Neither => unreachable!("the graph has no obstacle"),
         }
-        let mut branches: Vec<Vec<usize>> = Vec::new();
-        for &node in nodes {
-            let joined = branches.extract_if(.., |branch| branch.iter().any(|&other| self.is_ordered(node, other)));
-            let mut branch: Vec<usize> = joined.flatten().chain([node]).collect();
-            branch.sort_unstable();
-            branches.push(branch);
-        }
-        branches.sort();
+    }
+
+    /// If all nodes take the same time.
+    fn speedup(&self) -> f64 {
+        self.order.count().max(1) as f64 / self.order.span().max(1) as f64
+    }
+
+    fn measures(&self) -> String {
+        let (work, span, width) = (self.order.count(), self.order.span(), self.order.width());
         format!(
-            "cobegin {} coend",
-            branches.iter().map(|branch| self.as_cobegin(branch)).collect::<Vec<_>>().join(" || ")
+            "Work {work} (the nodes), span {span} (the longest chain), width {width} (the most at once).\n\
+             If the nodes take equal times, the best speed-up is {work}/{span} = {:.2}, and more than\n{} cannot help.\n",
+            self.speedup(),
+            counted(width as u64, "processor"),
         )
     }
 
@@ -87,7 +69,8 @@ impl Graph {
         let edges: Vec<[&String; 2]> =
             self.edges.iter().map(|&(from, to)| [&self.labels[from], &self.labels[to]]).collect();
         let obstacle = self.obstacle().map(|nodes| nodes.map(|node| &self.labels[node]));
-        json!({"nodes": self.labels, "edges": edges, "series_parallel": obstacle.is_none(), "obstacle": obstacle})
+        json!({"nodes": self.labels, "edges": edges, "series_parallel": obstacle.is_none(), "obstacle": obstacle,
+            "work": self.order.count(), "span": self.order.span(), "width": self.order.width(), "speedup": self.speedup()})
     }
 
     pub fn text(&self) -> String {
@@ -102,6 +85,7 @@ impl Graph {
         let table: String = aligned(&Vec::from_iter(self.labels.iter().enumerate().map(row)), &[])
             .iter()
             .map(|row| line(row))
+            .chain([format!("\n{}", self.measures())])
             .collect();
         match self.obstacle().map(|nodes| nodes.map(|node| &self.labels[node])) {
             Some([a, b, c, d]) => format!(

@@ -144,6 +144,11 @@ pub fn foreign_type(name: &str) -> Option<&'static str> {
     meanings(name).find_map(|meaning| if let Meaning::ForeignType(advice) = meaning { Some(advice) } else { None })
 }
 
+/// Whether a name means anything by itself, anywhere.
+pub fn is_known(name: &str) -> bool {
+    meanings(name).next().is_some() || section_named(name).is_some()
+}
+
 /// The jump that a reader may take this name for.
 pub fn jump_like(name: &str) -> Option<&'static str> {
     meanings(name).find_map(|meaning| if let Meaning::JumpLike(jump) = meaning { Some(jump) } else { None })

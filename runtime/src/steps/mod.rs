@@ -1,6 +1,6 @@
 //! The step engine: a program's whole state in one flat buffer, moved one step at a time.
 //!
-//! [`Machine`] takes steps. [`sample`], [`trace`], [`verify`] and [`precedence`] only choose who moves.
+//! [`Machine`] takes steps. [`sample`], [`trace`], [`verify`], [`sequences`] and [`precedence`] only choose who moves.
 
 mod buffer;
 mod deeds;
@@ -14,6 +14,7 @@ pub mod reductions;
 pub mod room;
 pub mod sample;
 pub mod schedule;
+pub mod sequences;
 mod stuck;
 pub mod trace;
 mod trying;

@@ -7,6 +7,7 @@ mod words;
 use cobegin_runtime::input::Input;
 use cobegin_runtime::manifest::Manifest;
 use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::steps;
 use cobegin_runtime::steps::schedule::Schedule;
 use cobegin_runtime::steps::trace::{Trace, replay};
 use cobegin_runtime::steps::verify::{Counterexample, Overtaking, Property};
@@ -15,6 +16,7 @@ use cobegin_runtime::value::{self, Variables};
 use serde_json::{Value, json};
 
 use super::race::TRACE_ROWS;
+use super::sequences::{self, Sequence};
 use super::style::{Style, counted, grouped, shortened};
 use super::tokens::Tokens;
 use super::{races, trace, values};
@@ -38,6 +40,8 @@ pub struct Verification {
     /// Whether `verify` wrote the clients itself.
     pub(crate) wrote_clients: bool,
     pub(crate) diagnostics: Value,
+    /// Those of `--list`.
+    sequences: Option<Vec<Sequence>>,
     tokens: Tokens,
     with_output: bool,
 }
@@ -66,9 +70,20 @@ impl Verification {
             caveats: Caveats::default(),
             wrote_clients: false,
             diagnostics: json!([]),
+            sequences: None,
             tokens,
             with_output,
         }
+    }
+
+    /// Adds the first interleavings to the report.
+    pub(crate) fn list(&mut self, most: usize, input: &Input) {
+        let executable = self.verdicts.executable;
+        let sequence = |schedule: Schedule| Sequence {
+            trace: replay(executable, input, &schedule).expect("the listing took these very moves"),
+            token: self.tokens.token(schedule),
+        };
+        self.sequences = Some(steps::sequences::first(executable, input, most).into_iter().map(sequence).collect());
     }
 
     pub fn manifest(&self) -> &'static Manifest {
@@ -91,6 +106,10 @@ impl Verification {
         }
         if let Some(count) = &findings.interleavings {
             document["interleavings"] = count.clone().into();
+        }
+        if let Some(all) = &self.sequences {
+            document["interleavings"] = findings.interleavings.clone().into();
+            document["sequences"] = sequences::json(manifest, all);
         }
 
         let outcome = |(key, schedule): (&Key, Option<&Schedule>)| {
@@ -195,6 +214,8 @@ impl Verification {
             text.push('\n');
             text.extend(paragraph.iter().map(|line| style.wrapped(line)));
         }
+        let count = self.verdicts.findings.interleavings.as_deref();
+        text.extend(self.sequences.iter().map(|all| sequences::text(self.manifest(), all, count, style)));
         text
     }
 

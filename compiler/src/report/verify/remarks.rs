@@ -18,7 +18,13 @@ impl Verification {
             let count = counted(findings.unscheduled.len() as u64, "way");
             remarks.push(format!("To keep within memory, no schedule is given for {count} to finish."));
         }
-        remarks.extend(findings.interleavings.iter().map(|count| format!("Interleavings: {count}.")));
+        remarks.extend(
+            findings
+                .interleavings
+                .iter()
+                .filter(|_| self.sequences.is_none())
+                .map(|count| format!("Interleavings: {count}.")),
+        );
         if let Some(limit) = self.verdicts.output_limit {
             remarks.push(format!("The list of outputs is incomplete, because {}.", reason(limit)));
         }

@@ -1,14 +1,17 @@
 //! Finds which actions end before which others start, in every execution.
 //!
 //! The program is compiled with a step at each end of each action. `A` precedes `B` exactly when `B` cannot start
-//! while `A` is kept from ending, so there is one search with nothing held, and one for each action.
+//! while `A` is kept from ending, so there is one search with nothing held, and one for each action. Where the order
+//! of the steps makes no difference, `determinate` gets the same from one run.
+
+mod determinate;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
 use super::machine::{Machine, Moved};
-use super::{Action, Executable, flags, workers};
+use super::{Action, Executable, Point, flags, workers};
 use crate::Word;
 use crate::failure::Failure;
 use crate::input::Input;
@@ -53,7 +56,7 @@ struct Life {
     within: Option<usize>,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Position {
     state: Vec<Word>,
     lives: Vec<Life>,
@@ -70,39 +73,52 @@ struct Searcher {
 }
 
 pub fn precedence(executable: &'static Executable, input: &Input) -> Result<Precedence, NoGraph> {
+    let from_one_run = workers::with_room(executable.manifest, || {
+        let mut searcher = Searcher::new(executable, input);
+        determinate::unordered(&mut searcher).map(|unordered| searcher.sorted(&unordered))
+    });
+    from_one_run.map_or_else(|| by_search(executable, input), Ok)
+}
+
+/// The same as [`precedence`], with no short cut.
+pub fn by_search(executable: &'static Executable, input: &Input) -> Result<Precedence, NoGraph> {
     workers::with_room(executable.manifest, || {
-        let mut searcher = Searcher { machine: Machine::new(executable, input), numbers: BTreeMap::new(), effort: 0 };
-        searcher.machine.context.observing = 1;
-        let all = searcher.search(None)?;
-        let nodes: Vec<(Node, usize)> = searcher.numbers.clone().into_iter().collect();
-        let mut later = vec![BTreeSet::new(); nodes.len()];
-        for (number, later) in later.iter_mut().enumerate() {
-            *later = &all - &searcher.search(Some(number))?;
-        }
-        let earlier = |number: usize| later.iter().filter(|later| later.contains(&number)).count();
-        let mut order = nodes;
-        order.sort_by_cached_key(|(node, number)| {
-            (earlier(*number), executable.manifest.site(node.2).start, node.clone())
-        });
-        let position = |number: &usize| order.iter().position(|it| it.1 == *number).unwrap_or(0);
-        Ok(Precedence {
-            nodes: order.iter().map(|it| it.0.2).collect(),
-            later: order.iter().map(|it| later[it.1].iter().map(position).collect()).collect(),
-        })
+        let mut searcher = Searcher::new(executable, input);
+        searcher.search(None)?;
+        let unordered: Result<Vec<_>, _> =
+            (0..searcher.numbers.len()).map(|held| searcher.search(Some(held))).collect();
+        Ok(searcher.sorted(&unordered?))
     })
 }
 
 impl Searcher {
-    /// The actions that can start while `held` does not end.
-    fn search(&mut self, held: Option<usize>) -> Result<BTreeSet<usize>, NoGraph> {
-        let mut first = Position {
-            state: Vec::new(),
-            lives: vec![Life::default(); 2],
-            begun: BTreeSet::new(),
-            started: BTreeSet::new(),
+    fn new(executable: &'static Executable, input: &Input) -> Self {
+        let mut machine = Machine::new(executable, input);
+        machine.context.observing = 1;
+        Searcher { machine, numbers: BTreeMap::new(), effort: 0 }
+    }
+
+    /// `unordered` has, for each action, those that can start while it does not end.
+    fn sorted(&self, unordered: &[BTreeSet<usize>]) -> Precedence {
+        let earlier = |number: usize| unordered.iter().filter(|beside| !beside.contains(&number)).count();
+        let mut order = Vec::from_iter(self.numbers.iter().map(|(node, &number)| (node, number)));
+        order.sort_by_cached_key(|&(node, number)| (earlier(number), self.machine.manifest().site(node.2).start, node));
+        let later = |&(_, held): &(&Node, usize)| {
+            (0..order.len()).filter(|&position| !unordered[held].contains(&order[position].1)).collect()
         };
+        Precedence { nodes: order.iter().map(|(node, _)| node.2).collect(), later: order.iter().map(later).collect() }
+    }
+
+    fn start(&mut self) -> Result<Position, NoGraph> {
+        let mut first = Position { lives: vec![Life::default(); 2], ..Position::default() };
         let booted = self.machine.boot(Allowance::GENEROUS.fuel);
         self.follow(booted, &mut first)?;
+        Ok(first)
+    }
+
+    /// The actions that can start while `held` does not end.
+    fn search(&mut self, held: Option<usize>) -> Result<BTreeSet<usize>, NoGraph> {
+        let mut first = self.start()?;
         self.hurry(&mut first, held)?;
         let (mut begun, mut at_the_end) = (BTreeSet::new(), None::<BTreeSet<usize>>);
         let (mut seen, mut pending) = (FxHashSet::from_iter([first.clone()]), vec![first]);
@@ -159,34 +175,11 @@ impl Searcher {
         let (mut pid, mut taken) = (1, 0);
         while pid <= self.machine.last_pid {
             let point = self.machine.point(pid).filter(|_| !self.is_held(pid, position, held));
-            let Some(point) = point.filter(|point| match point.action {
-                Action::Runtime(routine) => matches!(
-                    routine,
-                    Routine::BeginNode | Routine::EndNode | Routine::Print | Routine::Activity | Routine::Sleep
-                ),
-                action => point.private || matches!(action, Action::Read | Action::Write) && self.machine.is_alone(pid),
-            }) else {
+            let Some(point) = point.filter(|point| self.is_unnoticed(pid, point)) else {
                 pid += 1;
                 continue;
             };
-            if point.action == Action::Runtime(Routine::BeginNode) {
-                let (life, next) = (&mut position.lives[pid as usize], self.numbers.len());
-                let mut numbers = (0..)
-                    .map(|ordinal| *self.numbers.entry((life.lineage.clone(), ordinal, point.site)).or_insert(next));
-                life.within = numbers.find(|&number| position.begun.insert(number));
-                if self.numbers.len() > MOST_NODES {
-                    return Err(if self.machine.executable.plainly_endless {
-                        NoGraph::NeverEnds
-                    } else {
-                        NoGraph::TooManyNodes
-                    });
-                }
-            }
-            if point.action == Action::Runtime(Routine::EndNode) {
-                position.lives[pid as usize].within = None;
-            }
-            let moved = self.machine.step(pid);
-            self.follow(moved, position)?;
+            let moved = self.take(pid, point, position)?;
             (taken, self.effort) = (taken + 1, self.effort + 8);
             if taken > LONGEST_MOVE {
                 return Err(NoGraph::NeverEnds);
@@ -203,6 +196,39 @@ impl Searcher {
         }
         position.state = self.machine.save();
         Ok(())
+    }
+
+    fn is_unnoticed(&self, pid: Pid, point: &Point) -> bool {
+        match point.action {
+            Action::Runtime(routine) => matches!(
+                routine,
+                Routine::BeginNode | Routine::EndNode | Routine::Print | Routine::Activity | Routine::Sleep
+            ),
+            action => point.private || matches!(action, Action::Read | Action::Write) && self.machine.is_alone(pid),
+        }
+    }
+
+    /// Takes a step, and notes the action that it begins or ends.
+    fn take(&mut self, pid: Pid, point: &Point, position: &mut Position) -> Result<Moved, NoGraph> {
+        if point.action == Action::Runtime(Routine::BeginNode) {
+            let (life, next) = (&mut position.lives[pid as usize], self.numbers.len());
+            let mut numbers =
+                (0..).map(|ordinal| *self.numbers.entry((life.lineage.clone(), ordinal, point.site)).or_insert(next));
+            life.within = numbers.find(|&number| position.begun.insert(number));
+            if self.numbers.len() > MOST_NODES {
+                return Err(if self.machine.executable.plainly_endless {
+                    NoGraph::NeverEnds
+                } else {
+                    NoGraph::TooManyNodes
+                });
+            }
+        }
+        if point.action == Action::Runtime(Routine::EndNode) {
+            position.lives[pid as usize].within = None;
+        }
+        let moved = self.machine.step(pid);
+        self.follow(moved, position)?;
+        Ok(moved)
     }
 
     /// Takes in the last step, which must not have failed.

@@ -1,0 +1,95 @@
+//! The interleavings of `verify --list`, each as a table with the values after every step.
+
+use cobegin_runtime::failure::Status;
+use cobegin_runtime::manifest::Manifest;
+use cobegin_runtime::steps::trace::Trace;
+use cobegin_runtime::steps::view::CellKind;
+use serde_json::Value;
+use unicode_width::UnicodeWidthStr;
+
+use super::style::{Style, aligned, line};
+use super::{trace, values};
+
+pub struct Sequence {
+    pub token: String,
+    pub trace: Trace,
+}
+
+/// The variables and the semaphores, and what each holds at the start and after each step.
+fn states(trace: &Trace) -> (Vec<&str>, Vec<Vec<String>>) {
+    let is_shown = |&cell: &usize| matches!(trace.cells[cell].kind, CellKind::Variable | CellKind::Semaphore);
+    let shown = Vec::from_iter((0..trace.cells.len()).filter(is_shown));
+    let (mut now, mut rows) = (vec![String::new(); trace.cells.len()], Vec::new());
+    for changes in [&trace.start].into_iter().chain(trace.steps.iter().map(|step| &step.changes)) {
+        changes.cells.iter().for_each(|(cell, content)| now[*cell].clone_from(&content.value));
+        rows.push(shown.iter().map(|&cell| now[cell].clone()).collect());
+    }
+    (shown.iter().map(|&cell| &*trace.cells[cell].name).collect(), rows)
+}
+
+pub fn json(manifest: &Manifest, all: &[Sequence]) -> Value {
+    let one = |Sequence { token, trace }: &Sequence| {
+        let (mut document, (names, rows)) = (trace::json(manifest, trace), states(trace));
+        for (number, row) in rows.into_iter().skip(1).enumerate() {
+            document["steps"][number]["values"] = names.iter().copied().zip(row).collect();
+        }
+        document["schedule"] = token.clone().into();
+        document
+    };
+    all.iter().map(one).collect()
+}
+
+/// `count` is in digits or `infinite`, unless the search did not finish.
+pub fn text(manifest: &Manifest, all: &[Sequence], count: Option<&str>, style: Style) -> String {
+    let (shown, has_end) =
+        (all.len(), all.iter().any(|it| it.trace.status != Status::Cut && it.trace.cycle_from.is_none()));
+    let heading = match count {
+        Some("1") => "There is one interleaving.".into(),
+        Some(count) if count == shown.to_string() => format!("There are {count} interleavings."),
+        Some("infinite") if has_end => {
+            format!(
+                "There are infinitely many interleavings. Of those that never come back to a state, {shown} are shown."
+            )
+        }
+        Some("infinite") => format!("There are infinitely many interleavings. The starts of {shown} are shown."),
+        Some(count) => {
+            format!("There are {count} interleavings. The first {shown} are shown, and `--list=N` asks for more.")
+        }
+        None => format!("The interleavings could not be counted, since the search did not finish. {shown} are shown."),
+    };
+
+    let mut text = format!("\n{}", style.wrapped(&heading));
+    for (Sequence { trace, .. }, number) in all.iter().zip(1..) {
+        text += &format!("\n{}\n{}", style.strong(&format!("Interleaving {number}")), table(manifest, trace, style));
+        text += &style.wrapped(&format!("  Result: {}", result(trace)));
+    }
+    text
+}
+
+/// With too many variables for a column each, it shows only what each step changes.
+fn table(manifest: &Manifest, trace: &Trace, style: Style) -> String {
+    let (names, states) = states(trace);
+    let mut rows = vec![Vec::from_iter(["", "process", "line", "step"].into_iter().chain(names).map(String::from))];
+    for (number, values) in states.into_iter().enumerate() {
+        let step = match number.checked_sub(1).map(|at| &trace.steps[at]) {
+            Some(step) => {
+                let line = manifest.site(step.site).line;
+                [number.to_string(), trace.processes[step.process].clone(), line.to_string(), step.action.clone()]
+            }
+            None => ["", "", "", "at the start"].map(String::from),
+        };
+        rows.push(step.into_iter().chain(values).collect());
+    }
+
+    let lines = Vec::from_iter(aligned(&rows, &[0, 2]).iter().map(|row| line(row)));
+    let fits = lines.iter().all(|line| line.trim_end().width() <= style.width);
+    if fits { lines.concat() } else { trace::table(manifest, trace, style, usize::MAX) }
+}
+
+fn result(trace: &Trace) -> String {
+    match (trace.status, trace.cycle_from) {
+        (Status::Finished, _) => values::contrasted(&[(&trace.variables, &trace.output)]).0.concat(),
+        (Status::Cut, Some(start)) => format!("from step {} on, it can repeat for ever", start + 1),
+        _ => trace::summary(trace),
+    }
+}
