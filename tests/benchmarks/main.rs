@@ -8,7 +8,7 @@ use measure::{Bench, Usage};
 
 type Group = (&'static str, fn(&Bench));
 
-const GROUPS: [Group; 9] = [
+const GROUPS: [Group; 10] = [
     ("unshared", unshared),
     ("threads", threads),
     ("race", race),
@@ -18,6 +18,7 @@ const GROUPS: [Group; 9] = [
     ("scale", scale),
     ("grade", grade),
     ("prove", prove),
+    ("rewrite", rewrite),
 ];
 
 fn main() {
@@ -223,5 +224,23 @@ fn prove(bench: &Bench) {
         let usages = bench.side_by_side([&ours, "z3 obligations.smt2"], 9);
         row(&format!("{name}, against z3"), seconds(&usages), "s", None);
         println!("{name:<52} {:>8.3} s {:>18}  < 0.05 {}", usages[0].seconds, "", verdict(usages[0].seconds < 0.05));
+    }
+}
+
+/// A grid of 15 by 20 nodes, and a random graph. The peer only draws the graph of the program that was written.
+fn rewrite(bench: &Bench) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let pairs = || (0..300_usize).flat_map(|to| (0..to).map(move |from| (from, to)));
+    let grid = Vec::from_iter(pairs().filter(|&(from, to)| to == from + 20 || to == from + 1 && to % 20 > 0));
+    let scattered = Vec::from_iter(pairs().filter(|_| random.u8(..100) < 3));
+    for (name, edges) in [("grid", grid), ("random", scattered)] {
+        let arrows: String = edges.iter().map(|(from, to)| format!("N{from}->N{to};")).collect();
+        bench.run(&format!("echo '{arrows}' > graph.txt"));
+        for form in ["cobegin", "conway", "semaphores", "binary-semaphores"] {
+            let ours = format!("cobegin rewrite graph.txt --with {form} > written.pas; test $? -le 1");
+            let usages = bench.side_by_side([&ours, "cobegin graph written.pas 2> notes.txt"], 3);
+            row(&format!("{name} with {form}, against its graph"), seconds(&usages), "s", None);
+            println!("{name:<52} {:>8.3} s {:>18}  < 1 {}", usages[0].seconds, "", verdict(usages[0].seconds < 1.0));
+        }
     }
 }

@@ -8,10 +8,12 @@ mod documents;
 mod editor;
 mod front_end;
 mod grading;
+mod graphs;
 #[path = "../harness/launch.rs"]
 mod launch;
 mod limits;
 mod logic;
+mod monitors_rewritten;
 mod random_programs;
 mod readings;
 mod reducible_programs;
@@ -21,6 +23,7 @@ mod scale;
 mod schedules;
 mod spellings;
 mod trust;
+mod worksheets;
 
 use cobegin::check::Settings;
 use cobegin::pipeline::Front;

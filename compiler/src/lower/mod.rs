@@ -54,6 +54,10 @@ pub fn lower(program: &hir::Program, sources: &Sources, options: &Options) -> Re
     Ok(lowering.out)
 }
 
+/// A graph needs no name for a process, so one function serves all the labels of a routine, and its last argument says
+/// where to start. A copy for each label would take time that is quadratic in a graph's nodes.
+const ANY_LABEL: LabelId = LabelId::MAX;
+
 /// What one function is lowered from.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Version {
@@ -61,7 +65,7 @@ struct Version {
     /// What its references stand for.
     roots: Vec<RootId>,
     manner: Manner,
-    /// Where a process starts that Conway's `fork` makes.
+    /// Where a process starts that Conway's `fork` makes, or [`ANY_LABEL`].
     label: Option<LabelId>,
     /// Whether it runs within a node of the precedence graph.
     in_node: bool,

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::builder::Builder;
 use super::routines::{Passed, passed};
 use super::values::Target;
-use super::{Version, members};
+use super::{ANY_LABEL, Version, members};
 use crate::hir::{self, Argument, Expr, Group, Home, LabelId, ProcessId, RoutineId, StatementKind, VariableId};
 use crate::ir::{Manner, Operand, Operator, Place};
 
@@ -35,7 +35,7 @@ impl Builder<'_, '_> {
             }
         };
         let sizes: Vec<Word> = passed.iter().map(size).collect();
-        let bytes = sizes.iter().sum();
+        let bytes = sizes.iter().sum::<Word>() + if label == Some(ANY_LABEL) { 8 } else { 0 };
         // All who start this routine share one root for its arguments, or each would get a version of its own.
         let root = match self.all.argument_roots.get(&routine) {
             Some(&root) => root,
@@ -98,7 +98,12 @@ impl Builder<'_, '_> {
     }
 
     pub fn fork_at(&mut self, label: LabelId, name: &str, span: Span) {
-        let launch = self.launch(self.routine_id, Some(label), 0, &[]);
+        let is_shared = self.all.options.nodes;
+        let launch = self.launch(self.routine_id, Some(if is_shared { ANY_LABEL } else { label }), 0, &[]);
+        if is_shared {
+            self.store_word(launch.arguments.shifted(launch.bytes - 8), label as Word);
+        }
+        let name = if is_shared { "a forked process" } else { name };
         self.anonymous(&launch, name, self.conway_group.expect("the routine forks at a label").into(), span);
     }
 

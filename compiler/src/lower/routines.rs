@@ -4,10 +4,10 @@ use cobegin_runtime::Word;
 use cobegin_runtime::routines::Routine;
 use cobegin_runtime::types::{REAL, Type, aligned};
 
-use super::Version;
 use super::builder::{Builder, Location};
 use super::values::Target;
-use crate::hir::{self, Home, MAIN, RoutineId, RoutineKind, VariableId};
+use super::{ANY_LABEL, Version};
+use crate::hir::{self, Home, MAIN, RoutineId, RoutineKind, StatementKind, VariableId};
 use crate::ir::{Base, Exit, Extent, Function, Instruction, Operand, Operator, Place, Register, RootId, Slot};
 
 /// How one thing reaches a function, in the order of [`passed`].
@@ -39,7 +39,7 @@ pub fn passed(program: &hir::Program, routine: RoutineId, at_label: bool) -> Vec
 impl Builder<'_, '_> {
     pub fn routine(mut self, version: &Version) -> Function {
         self.function.is_entry = self.routine.kind != RoutineKind::Procedure || version.label.is_some();
-        self.bind_parameters(version);
+        let start = self.bind_parameters(version);
         self.bind_locals(version);
         self.list_variables();
         if self.routine.forks_at_label {
@@ -53,12 +53,13 @@ impl Builder<'_, '_> {
         if is_main {
             self.set_up_globals();
         }
-        match version.label {
-            Some(label) => {
+        match (version.label, start) {
+            (_, Some(start)) => self.go_to_any_label(start),
+            (Some(label), None) => {
                 let block = self.label(label);
                 self.leave(Exit::Jump(block));
             }
-            None => self.block(&self.routine.prologue),
+            (None, None) => self.block(&self.routine.prologue),
         }
         self.block(&self.routine.body);
         self.enter(self.finish);
@@ -86,7 +87,18 @@ impl Builder<'_, '_> {
         Target { location: self.variable(variable), ty: declared.ty, span: declared.span, initial: false }
     }
 
-    fn bind_parameters(&mut self, version: &Version) {
+    fn go_to_any_label(&mut self, start: Register) {
+        let forked =
+            |it: &hir::Statement| if let StatementKind::ForkAt(label, _) = it.kind { Some(label) } else { None };
+        for label in std::collections::BTreeSet::from_iter(self.routine.statements().filter_map(forked)) {
+            let block = self.label(label);
+            self.jump_if(start, Operator::Equal, Operand::Constant(label as Word), block);
+        }
+        self.leave(Exit::Jump(self.finish));
+    }
+
+    /// Gives the register that holds the label to start at, if the version is for any.
+    fn bind_parameters(&mut self, version: &Version) -> Option<Register> {
         let mut roots = version.roots.iter().copied();
         let pointing =
             |register: Register, root: RootId| Place { base: Base::Register(register), index: None, offset: 0, root };
@@ -121,10 +133,12 @@ impl Builder<'_, '_> {
             let own = Target { initial: true, ..self.allocate(variable) };
             self.in_manner(crate::ir::Manner::Initial, |this| this.transfer(own, Target { location: given, ..own }));
         }
+        let start = (version.label == Some(ANY_LABEL)).then(|| self.incoming(&mut arguments));
         if self.function.is_entry {
             self.function.slots[0].bytes = arguments.offset;
             self.emit(Instruction::Scrub(0));
         }
+        start
     }
 
     /// The next word that the function is handed.

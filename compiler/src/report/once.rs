@@ -6,7 +6,7 @@ use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::waits::list;
 use serde_json::{Value, json};
 
-use super::style::{Style, counted};
+use super::style::{Style, counted, folded};
 use crate::sheets::once::Reason;
 use crate::source::Sources;
 
@@ -69,7 +69,8 @@ pub fn text(reasons: &BTreeMap<Span, Reason>, sources: &Sources, style: Style) -
             style.wrapped(&format!("Line {}{file}, `{}`: {verdict}.", sources.line(span), sources.excerpt(span)));
         let heading =
             if reason.is_indivisible() { style.good(heading.trim_end()) } else { style.bad(heading.trim_end()) };
-        text += &format!("\n{heading}\n{}", style.wrapped(&format!("  {}", why(reason, sources))));
+        text += &format!("\n{heading}\n");
+        text.extend(folded(&why(reason, sources), style.width - 2).iter().map(|line| format!("  {line}\n")));
     }
     text
 }

@@ -47,15 +47,18 @@ pub fn text(manifest: &Manifest, all: &[Sequence], count: Option<&str>, style: S
         Some("1") => "There is one interleaving.".into(),
         Some(count) if count == shown.to_string() => format!("There are {count} interleavings."),
         Some("infinite") if has_end => {
-            format!(
-                "There are infinitely many interleavings. Of those that never come back to a state, {shown} are shown."
-            )
+            format!("There are infinitely many interleavings. Here are {shown} that never come back to a state.")
         }
-        Some("infinite") => format!("There are infinitely many interleavings. The starts of {shown} are shown."),
+        Some("infinite") => format!("There are infinitely many interleavings. Here is the start of {shown}."),
+        Some(count) if shown == 1 => {
+            format!("There are {count} interleavings. The first is shown, and `--list=N` asks for more.")
+        }
         Some(count) => {
             format!("There are {count} interleavings. The first {shown} are shown, and `--list=N` asks for more.")
         }
-        None => format!("The interleavings could not be counted, since the search did not finish. {shown} are shown."),
+        None => format!(
+            "The interleavings could not be counted, since the search did not finish. Here are the first {shown}."
+        ),
     };
 
     let mut text = format!("\n{}", style.wrapped(&heading));

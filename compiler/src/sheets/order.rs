@@ -149,15 +149,22 @@ impl Order {
     }
 
     /// Four nodes with `a < c`, `b < c`, `b < d` and no other order. A graph can be written with `cobegin` alone
-    /// exactly when it has none (Valdes, Tarjan and Lawler, 1982), and then it has one with an edge from `b` to `c`.
+    /// exactly when it has none (Valdes, Tarjan and Lawler, 1982). One with an edge from `b` to `c` is preferred.
     pub fn obstacle(&self) -> Option<[usize; 4]> {
         if self.is_series_parallel(&self.nodes()) {
             return None;
         }
-        self.edges().into_iter().find_map(|(b, c)| {
-            let ends = Vec::from_iter(self.later[b].ones().filter(|&d| d != c && !self.is_ordered(c, d)));
-            let mut sides = self.earlier[c].ones().filter(|&a| a != b && !self.is_ordered(a, b));
-            sides.find_map(|a| ends.iter().find(|&&d| !self.is_ordered(a, d)).map(|&d| [a, b, c, d]))
+        let unordered_with = |node: usize| {
+            self.set_of(&Vec::from_iter(
+                (0..self.count()).filter(|&other| other != node && !self.is_ordered(node, other)),
+            ))
+        };
+        let beside = Vec::from_iter((0..self.count()).map(unordered_with));
+        let pairs = (0..self.count()).flat_map(|b| self.later[b].ones().map(move |c| (b, c)));
+        self.edges().into_iter().chain(pairs).find_map(|(b, c)| {
+            let ends = &self.later[b] & &beside[c];
+            let mut sides = self.earlier[c].intersection(&beside[b]).take_while(|_| !ends.is_clear());
+            sides.find_map(|a| ends.intersection(&beside[a]).next().map(|d| [a, b, c, d]))
         })
     }
 

@@ -8,6 +8,8 @@ use crate::sheets::work::Task;
 
 const WIDTH: usize = 80;
 const INDENT: usize = 2;
+/// Past this column, branches stand between `||` and not in blocks, which halves the nesting.
+const DEEPEST_BLOCK: usize = 80;
 
 struct Page<'p> {
     tasks: &'p [Task],
@@ -41,12 +43,17 @@ impl Page<'_> {
         self.text.extend(text.lines().map(|line| format!("{:indent$}{line}\n", "")));
     }
 
-    /// Labels stand in a margin of their own.
     fn enclosed(&mut self, indent: usize, [opener, closer]: [&str; 2], steps: &[Step]) {
+        self.line(indent, opener);
+        self.body(indent, steps);
+        self.line(indent, closer);
+    }
+
+    /// Labels stand in a margin of their own.
+    fn body(&mut self, indent: usize, steps: &[Step]) {
         let labels =
             steps.iter().filter_map(|step| if let Step::Label(name) = step { Some(name.len() + 2) } else { None });
         let (margin, mut label) = (labels.max().unwrap_or(0), String::new());
-        self.line(indent, opener);
         for step in steps {
             match step {
                 Step::Label(name) => label = format!("{name}:"),
@@ -57,12 +64,16 @@ impl Page<'_> {
                 }
             }
         }
-        self.line(indent, closer);
     }
 
     fn cobegin(&mut self, indent: usize, branches: &[Vec<Step>]) {
         self.line(indent, "cobegin");
-        for branch in branches {
+        for (position, branch) in branches.iter().enumerate() {
+            if indent > DEEPEST_BLOCK {
+                self.line(indent, if position > 0 { "||" } else { "" });
+                self.body(indent, branch);
+                continue;
+            }
             let plain = branch.iter().map(|step| self.simple(step).filter(|_| self.comment(step).is_none()));
             let line = plain.collect::<Option<Vec<_>>>().map(|all| format!("begin {} end;", all.join("; ")));
             let fits = |line: &String| indent + INDENT + line.width() <= WIDTH && !line.contains('\n');

@@ -41,11 +41,18 @@ struct Problem {
 pub fn draft(order: &Order, is_binary: bool, mut names: Names) -> Draft {
     let plain = Problem { order: order.clone(), nodes: (0..order.count()).map(Some).collect(), is_binary };
     let relayed = Some(with_relays(order, is_binary)).filter(|relayed| relayed.order.count() > order.count());
-    let solved = [plain].into_iter().chain(relayed).map(|problem| (problem.search(), problem));
-    let (solution, problem) = solved.min_by_key(|(solution, _)| solution.cost()).expect("there is a first problem");
+    let is_hopeless = |plain: &Problem| {
+        relayed.as_ref().is_some_and(|relayed| plain.order.edges().len() > 10 * relayed.order.edges().len())
+    };
+    let solved = Some(plain)
+        .filter(|plain| !is_hopeless(plain))
+        .into_iter()
+        .chain(relayed)
+        .map(|problem| (problem.search(), problem));
+    let (solution, problem) = solved.min_by_key(|(solution, _)| solution.cost()).expect("one of the two is tried");
 
     let semaphores = Vec::from_iter(solution.semaphores.iter().map(|_| names.numbered("sem")));
-    let count = problem.order.count();
+    let (count, counter) = (problem.order.count(), names.fresh("k"));
     let (mut waits, mut signals) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for (name, edges) in semaphores.iter().zip(&solution.semaphores) {
         for edge in edges {
@@ -58,8 +65,8 @@ pub fn draft(order: &Order, is_binary: bool, mut names: Names) -> Draft {
     for (node, (waits, signals)) in waits.into_iter().zip(signals).enumerate() {
         branch_of.push(solution.chains[node].map_or(branches.len(), |before| branch_of[before]));
         branches.resize_with(branches.len().max(branch_of[node] + 1), Vec::new);
-        let steps = waits.into_iter().map(Step::Other).chain(problem.nodes[node].map(Step::Node));
-        branches[branch_of[node]].extend(steps.chain(signals.into_iter().map(Step::Other)));
+        let steps = in_loops(&waits, &counter).into_iter().chain(problem.nodes[node].map(Step::Node));
+        branches[branch_of[node]].extend(steps.chain(in_loops(&signals, &counter)));
     }
     let ty = if is_binary { "binary semaphore := 0" } else { "semaphore := 0" };
     Draft {
@@ -67,6 +74,16 @@ pub fn draft(order: &Order, is_binary: bool, mut names: Names) -> Draft {
         main: Vec::from_iter((!branches.is_empty()).then_some(Step::Cobegin(branches))),
         ..Draft::default()
     }
+}
+
+fn in_loops(operations: &[String], counter: &str) -> Vec<Step> {
+    /// More equal operations in a row are written as a loop.
+    const MOST_REPEATED: usize = 4;
+    let written = |run: &[String]| match run.len() {
+        ..=MOST_REPEATED => run.to_vec(),
+        count => vec![format!("for {counter} := 1 to {count} do {}", run[0])],
+    };
+    operations.chunk_by(String::eq).flat_map(written).map(Step::Other).collect()
 }
 
 /// Where several nodes wait for the same several others, one branch can wait for all of those and then tell the rest.

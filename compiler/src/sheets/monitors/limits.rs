@@ -46,9 +46,6 @@ fn within(program: &hir::Program, id: RoutineId, node: Node) -> Option<(Span, &'
             "`signal_all` under a discipline that hands the monitor over",
             "let each process that wakes signal the next, or use signal and continue (SC)",
         ),
-        StatementKind::Spawn { .. } | StatementKind::Start { .. } | StatementKind::ForkAt(..) => {
-            ("a process that is started inside a monitor", "start it before the call, or after it")
-        }
         StatementKind::Wait { .. } | StatementKind::Signal { .. } if id == monitor.initialise => {
             ("a `wait` or a `signal` in the initialisation", "nobody holds the monitor yet, so remove it")
         }

@@ -90,12 +90,17 @@ impl Survey {
     }
 
     pub fn has_company(&self, at: Moment) -> bool {
-        let own = &self.processes[at.process];
-        match own.strand {
-            Some((routine, position)) => !self.beside[&routine][position].is_clear() || self.has_company(own.start),
-            None if at.process > 0 => true,
-            None => (1..self.processes.len()).any(|process| self.are_concurrent(at, Moment { process, time: 0 })),
+        let mut process = at.process;
+        while let Some((routine, position)) = self.processes[process].strand {
+            if !self.beside[&routine][position].is_clear() {
+                return true;
+            }
+            process = self.processes[process].start.process;
         }
+        let is_beside = |process: usize| {
+            self.processes[process].strand.is_none() && self.are_concurrent(at, Moment { process, time: 0 })
+        };
+        process > 0 || (1..self.processes.len()).any(is_beside)
     }
 
     /// Compares the stretches that the two take in the process from which both descend.
