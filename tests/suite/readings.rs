@@ -192,6 +192,12 @@ fn titles_and_loose_headings_make_processes() {
     );
     with_globals("P1\nP2\nx := 1\nP3\nP4\ny := 1", "begin P1(); P2(); x := 1; P3(); P4(); y := 1 end", &[]);
     draws("process A;\n                    process B;\nbegin\n                    begin end\nend", "side-by-side");
+    draws(
+        "process A;\n  begin\n                    process B;\n  x := 1\n                    begin end\n  end",
+        "side-by-side",
+    );
+    draws("process A;\n  var k : integer;      process B;\n  begin end", "side-by-side");
+    draws("begin x := 1; // any value (this one,\n for instance)\nend", "syntax");
     draws("begin parbegin(Work(1), ..., Work(5)) end", "dots-between-branches");
     with_globals("P1\nP2\nx := 1", "begin P1(); P2(); x := 1 end", &[]);
     with_globals("begin\nP1\nx := 1\nP2\nx := 2\nend", "begin P1(); x := 1; P2(); x := 2 end", &[]);

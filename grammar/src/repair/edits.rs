@@ -54,7 +54,10 @@ pub fn in_clause<'a>(tokens: &[Token], offset: u32, declared: &Declared) -> Vec<
             } else {
                 // Right after an operand, a bracket before a sign would make a call of it.
                 let is_binary = matches!(tokens[place].kind, Plus | Minus) && tokens[place - 1].kind.ends_operand();
-                tokens[place].kind.starts_operand() && !is_binary
+                let is_unknown =
+                    |token: &Token| token.kind == Word && !declared.is_anything(token) && !declared.is_procedure(token);
+                let is_prose = is_unknown(&tokens[place - 1]) && is_unknown(&tokens[place]);
+                tokens[place].kind.starts_operand() && !is_binary && !is_prose
             }
         };
         edits.extend(places.rev().filter(fits).map(|place| Edit::Insert(place, kind, text)));

@@ -14,7 +14,7 @@ use crate::token::{Comment, Token};
 use crate::vocabulary::Role;
 use extent::Shape;
 
-/// Text that starts this much further right is in another column of the page.
+/// Text that starts this far from other text is in another column of the page.
 const COLUMN_WIDTH: u32 = 12;
 
 struct Cutter<'c, 'a> {
@@ -263,11 +263,8 @@ impl<'a> Cutter<'_, 'a> {
 
     fn unit(&mut self) -> Step<Form> {
         let keyword = self.next();
-        // A page may also set the right column a line lower.
-        let is_apart = |left: &Clause| !keyword.starts_line || keyword.column >= left.first.column + COLUMN_WIDTH;
-        let is_beside = |left: &&Clause| left.kind == Process && keyword.kind == Process && is_apart(left);
-        if let Some(left) = self.clauses.last().filter(is_beside) {
-            return Err(faults::side_by_side(&left.first, &keyword));
+        if let Some(other) = self.process_beside(&keyword) {
+            return Err(faults::side_by_side(&other, &keyword));
         }
         self.single(Form::Unit);
         if keyword.kind == Class {
@@ -279,6 +276,18 @@ impl<'a> Cutter<'_, 'a> {
             self.drop_as(Noise::Punctuation);
         }
         Ok(Form::Unit)
+    }
+
+    /// The heading of a process that has not ended, in another column of the page. That may start a few lines higher.
+    fn process_beside(&self, keyword: &Token) -> Option<Token<'a>> {
+        let mut since = self.clauses.iter().rev().take_while(|clause| clause.form != Form::Closer);
+        let other = since
+            .find(|clause| clause.form == Form::Unit)
+            .filter(|it| it.kind == Process && keyword.kind == Process)?;
+        let is_next_to_it = !keyword.starts_line && other.end == self.out.len();
+        let is_set_apart = keyword.starts_line || keyword.span.start > self.input[self.at - 1].span.end + 2;
+        let is_far = other.first.line < keyword.line && keyword.column.abs_diff(other.indent) >= COLUMN_WIDTH;
+        (is_next_to_it || is_set_apart && is_far).then_some(other.first)
     }
 
     fn declaration(&mut self) -> Step<Form> {
