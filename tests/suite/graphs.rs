@@ -254,3 +254,24 @@ fn bernstein_orders_only_what_shares_a_written_variable() {
         );
     }
 }
+
+#[test]
+fn few_semaphores_are_found() {
+    let count = |text: &str, form: &str| run(text, "rewrite", &["--with", form]).json()["semaphores"].take();
+    assert_eq!(count("A -> B; C -> D", "semaphores"), 0);
+    assert_eq!(count("A -> B, C -> D", "semaphores"), 1);
+    assert_eq!(count("A -> B, C, D, E", "semaphores"), 1);
+    assert_eq!(count("A -> B, C, D, E", "binary-semaphores"), 1);
+    assert_eq!(count("A, B, C -> D", "binary-semaphores"), 2);
+}
+
+#[test]
+fn odd_names_and_undeclared_inputs() {
+    assert_eq!(edges("Begin -> A, End", &[]), "Begin>A Begin>End");
+    assert_eq!(edges("graph TD\nA[Read f(x)] --> B([Go])", &[]), "Read f(x)>Go");
+    let program = rewritten("x := x + 1; a := b div c; c := a * 2", "cobegin", &["--dependencies"]);
+    assert_eq!(
+        run(&program, "verify", &[]).json()["outcomes"][0]["variables"],
+        json!({"x": 2, "a": 1, "b": 1, "c": 2})
+    );
+}

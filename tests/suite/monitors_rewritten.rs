@@ -122,3 +122,12 @@ fn what_the_construction_cannot_express_is_named() {
     }
     same_with_semaphores(&monitor("c.signal_all()"), "sc", "semaphores");
 }
+
+#[test]
+fn an_argument_of_a_class_keeps_its_meaning() {
+    let text = "const size = 1; var log : integer;
+        class monitor C(first, size : integer); function get() : integer; begin result := 10 * first + size end end
+        var m : C(size, size + 6);
+        begin log := m.get() end.";
+    same_with_semaphores(text, "su", "semaphores");
+}

@@ -159,3 +159,19 @@ fn only_what_runs_meanwhile_is_another_process() {
         end",
     );
 }
+
+#[test]
+fn a_join_that_may_be_skipped_orders_nothing() {
+    for main in [
+        "if y = 0 then fork p; if y = 1 then join p; x := 5",
+        "if y = 0 then fork p else join p; x := 5",
+        "fork p; if y = 0 then goto L; join p; L: x := 5",
+        "L: fork p; y := y + 1; if y < 2 then goto L",
+        "repeat fork p; if y = 0 then break; join p until true; x := 5",
+    ] {
+        let text = format!("var x, y : integer;\nprocedure p(); begin x := x + x end\nbegin {main} end");
+        assert_eq!(report(&text, &["check", "--at-most-once"])["at_most_once"]["2"], false, "{main}");
+    }
+    let joined = "var x, y : integer;\nprocedure p(); begin x := x + x end\nbegin fork p; while true do break; join p; x := 5 end";
+    assert_eq!(report(joined, &["check", "--at-most-once"])["at_most_once"]["2"], true);
+}

@@ -16,14 +16,14 @@ fn why(reason: &Reason, sources: &Sources) -> String {
         Reason::Bracketed => "It stands in `< >`.".into(),
         Reason::NoReference => "It refers to nothing that another process can write meanwhile.".into(),
         Reason::OneReference(reference) => format!(
-            "Its one reference to what another process writes is {}, and no other process reads its target.",
+            "Its one reference to what another process can write is {}, and no other process reads its target.",
             quoted(reference)
         ),
         Reason::Piecemeal { target } => {
             format!("It writes {} one element at a time, and another process uses that.", quoted(target))
         }
         Reason::TargetIsRead { reference, target } => format!(
-            "It refers to {}, which another process writes, and another process reads its target {}.",
+            "It refers to {}, which another process can write, and another can read its target {}.",
             quoted(reference),
             quoted(target)
         ),
@@ -31,7 +31,7 @@ fn why(reason: &Reason, sources: &Sources) -> String {
             let mut names = Vec::from_iter(references.iter().map(quoted));
             names.sort();
             names.dedup();
-            format!("It has more than one reference to what another process writes: {}.", list(&names))
+            format!("It has more than one reference to what another process can write: {}.", list(&names))
         }
     }
 }

@@ -7,8 +7,13 @@ use cobegin_runtime::steps::view::CellKind;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::style::{Style, aligned, line};
+use super::style::{Style, aligned, folded, line};
 use super::{trace, values};
+
+/// The column that says what a step does, and the least room that will do for it.
+const STEP: usize = 3;
+const NARROWEST_STEP: usize = 20;
+const GAP: usize = 2;
 
 pub struct Sequence {
     pub token: String,
@@ -47,18 +52,20 @@ pub fn text(manifest: &Manifest, all: &[Sequence], count: Option<&str>, style: S
         Some("1") => "There is one interleaving.".into(),
         Some(count) if count == shown.to_string() => format!("There are {count} interleavings."),
         Some("infinite") if has_end => {
-            format!("There are infinitely many interleavings. Here are {shown} that never come back to a state.")
+            format!("There are infinitely many interleavings. The list has only runs that never come back to a state.")
         }
-        Some("infinite") => format!("There are infinitely many interleavings. Here is the start of {shown}."),
+        Some("infinite") => format!(
+            "There are infinitely many interleavings. None was seen to end, so the list has the starts of some."
+        ),
         Some(count) if shown == 1 => {
             format!("There are {count} interleavings. The first is shown, and `--list=N` asks for more.")
         }
         Some(count) => {
             format!("There are {count} interleavings. The first {shown} are shown, and `--list=N` asks for more.")
         }
-        None => format!(
-            "The interleavings could not be counted, since the search did not finish. Here are the first {shown}."
-        ),
+        None => {
+            format!("The interleavings could not be counted, since the search did not finish. The list has the first.")
+        }
     };
 
     let mut text = format!("\n{}", style.wrapped(&heading));
@@ -84,9 +91,20 @@ fn table(manifest: &Manifest, trace: &Trace, style: Style) -> String {
         rows.push(step.into_iter().chain(values).collect());
     }
 
-    let lines = Vec::from_iter(aligned(&rows, &[0, 2]).iter().map(|row| line(row)));
-    let fits = lines.iter().all(|line| line.trim_end().width() <= style.width);
-    if fits { lines.concat() } else { trace::table(manifest, trace, style, usize::MAX) }
+    let widths = Vec::from_iter(aligned(&rows, &[])[0].iter().map(|cell| cell.width() + GAP));
+    let room = (style.width + widths[STEP]).saturating_sub(widths.iter().sum::<usize>() + GAP);
+    if room < NARROWEST_STEP {
+        return trace::table(manifest, trace, style, usize::MAX);
+    }
+
+    let mut broken = Vec::new();
+    for mut row in rows {
+        let mut parts = folded(&row[STEP], room).into_iter();
+        row[STEP] = parts.next().unwrap_or_default();
+        broken.push(row);
+        broken.extend(parts.map(|part| [vec![String::new(); STEP], vec![part]].concat()));
+    }
+    aligned(&broken, &[0, 2]).iter().map(|row| line(row)).collect()
 }
 
 fn result(trace: &Trace) -> String {

@@ -19,6 +19,7 @@ use crate::source::Sources;
 
 /// The name of the file that declares what the user's do not.
 const UNDECLARED: &str = "(undeclared names)";
+const INPUT: &str = " : integer := 1";
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Thing {
@@ -95,35 +96,44 @@ fn with_declarations(front: Front) -> Front {
         });
     }
 
-    let (mut used, mut assigned, mut no_scalars) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
+    // An input is read before anything has assigned it.
+    let (mut inputs, mut results, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
     for statement in statements(&front) {
-        if let Syntax::Assign { targets, .. } = &statement.kind {
-            assigned.extend(targets.iter().filter_map(Expr::as_name).map(|name| &name.text));
-        } else if let Syntax::Call(call) = &statement.kind {
-            no_scalars.extend(call.as_name().map(|name| &name.text));
+        let targets = if let Syntax::Assign { targets, .. } = &statement.kind { &targets[..] } else { &[] };
+        let targets = Vec::from_iter(targets.iter().filter_map(Expr::as_name));
+        let is_target = |name: &&ast::Name| targets.iter().any(|target| std::ptr::eq(*target, *name));
+        let (written, read): (Vec<_>, Vec<_>) = scalars(statement).into_iter().partition(is_target);
+        for (names, kind) in [(read, &mut inputs), (written, &mut results)] {
+            let new = names.into_iter().filter(|name| !declared.contains(&fold(&name.text)) && seen.insert(&name.text));
+            kind.extend(new.map(|name| &name.text));
         }
-        ast::Node::Statement(statement).walk(&mut |node| {
-            let ast::Node::Expr(expr) = node else { return };
-            if let ExprKind::Call(whole, _) | ExprKind::Index(whole, _) | ExprKind::Field(whole, _) = &expr.kind {
-                no_scalars.extend(whole.as_name().map(|name| &name.text));
-            }
-            used.extend(expr.as_name().map(|name| &name.text));
-        });
     }
-
-    let mut seen = BTreeSet::new();
-    used.retain(|name| !declared.contains(&fold(name)) && !no_scalars.contains(name) && seen.insert(*name));
-    let (results, inputs): (Vec<&String>, Vec<&String>) = used.into_iter().partition(|name| assigned.contains(name));
     let line = |names: Vec<&String>, rest: &str| {
         (!names.is_empty()).then(|| format!("var {}{rest};\n", Vec::from_iter(names.into_iter().cloned()).join(", ")))
     };
-    let text: String = line(inputs, " : integer := 1").into_iter().chain(line(results, "")).collect();
+    let text: String = line(inputs, INPUT).into_iter().chain(line(results, "")).collect();
     if text.is_empty() {
         return front;
     }
     let mut sources = front.sources.clone();
     sources.add(UNDECLARED.into(), text);
     reread(&front, sources)
+}
+
+/// The names of a statement that are neither called nor indexed.
+fn scalars(statement: &ast::Statement) -> Vec<&ast::Name> {
+    let (mut names, mut wholes) = (Vec::new(), BTreeSet::new());
+    if let Syntax::Call(call) = &statement.kind {
+        wholes.extend(call.as_name().map(|name| name.span));
+    }
+    ast::Node::Statement(statement).walk(&mut |node| {
+        let ast::Node::Expr(expr) = node else { return };
+        if let ExprKind::Call(whole, _) | ExprKind::Index(whole, _) | ExprKind::Field(whole, _) = &expr.kind {
+            wholes.insert(whole.span);
+        }
+        names.extend(expr.as_name().filter(|name| !wholes.contains(&name.span)));
+    });
+    names
 }
 
 /// All but the statements, with the type of each variable written out.
@@ -184,7 +194,8 @@ fn split(front: &Front) -> Option<Front> {
         by_type(splitter.variables.into_iter()),
         lines.collect::<String>()
     );
-    Some(reread(front, Sources::single(&front.sources.files[0].name, &text))).filter(|split| !split.has_errors())
+    let name = &front.sources.files[front.sources.files.len() - 1].name;
+    Some(reread(front, Sources::single(name, &text))).filter(|split| !split.has_errors())
 }
 
 impl Splitter<'_> {
@@ -271,7 +282,11 @@ pub fn work(front: &Front) -> Result<Work, Box<Diagnostic>> {
     let pairs = (0..tasks.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
     let order = Order::new(tasks.len(), pairs.filter(conflict));
     let labels = distinct(tasks.iter().map(|task| task.comment.clone().unwrap_or_else(|| task.statement.clone())));
-    Ok(Work { labels, order, tasks, declarations: declarations(front), remarks: Vec::new() })
+    let declarations = declarations(front);
+    let remark = "A variable that is read before it is given a value starts at 1 here.";
+    let is_invented =
+        front.sources.files.last().is_some_and(|file| file.name == UNDECLARED) && declarations.contains(INPUT);
+    Ok(Work { labels, order, tasks, declarations, remarks: Vec::from_iter(is_invented.then(|| remark.into())) })
 }
 
 /// All that a statement of the main block reads and writes, with its callees.

@@ -108,9 +108,34 @@ impl Work {
         }
 
         let remark = "Some actions cannot stand in the main block, so activities take their places.";
-        let remarks = Vec::from_iter((kept.len() < places.len()).then(|| remark.into()));
+        let mut remarks = Vec::from_iter((kept.len() < places.len()).then(|| remark.into()));
+        if has_more_than_actions(&front.checked.program) {
+            remarks.push("Only the actions are kept, and not the conditions, loops, assertions or messages.".into());
+        }
         Work { labels, order, tasks, declarations: survey.declarations(kept), remarks }
     }
+}
+
+fn has_more_than_actions(program: &hir::Program) -> bool {
+    use StatementKind::{Assert, Atomic, For, If, Repeat, Select, Send, While};
+    let is_opened = |(id, routine): &(usize, &hir::Routine)| {
+        *id == hir::MAIN
+            || routine.kind != hir::RoutineKind::Procedure
+            || routine.synchronises && routine.monitor.is_none()
+    };
+    program.routines.iter().enumerate().filter(is_opened).flat_map(|(_, routine)| &routine.body).any(|statement| {
+        matches!(
+            statement.kind,
+            If(..)
+                | While(..)
+                | Repeat(..)
+                | For(..)
+                | Assert { .. }
+                | Send { .. }
+                | Select(_)
+                | Atomic { guard: Some(_), .. }
+        )
+    })
 }
 
 /// Where a program declares and uses its names.

@@ -70,8 +70,8 @@ fn recognise(text: &str) -> Option<(Notation, Range<usize>)> {
     let starts_with_edge = tokens().find(|kind| !is_listed(kind)) == Some(Kind::Arrow);
     let is_no_program =
         || cobegin_grammar::parse(0, text, Default::default()).diagnostics.iter().any(Diagnostic::is_error);
-    (starts_with_edge && word(0) != "invariant" && word(0) != "begin" && is_no_program())
-        .then_some((Notation::Arrows, within))
+    let starts_with_keyword = ["invariant", "begin"].contains(&&*word(0)) && !word(1).is_empty();
+    (starts_with_edge && !starts_with_keyword && is_no_program()).then_some((Notation::Arrows, within))
 }
 
 struct Reader {

@@ -120,9 +120,14 @@ fn quoted(rest: &str) -> (Option<Kind>, usize) {
 fn caption(rest: &str) -> (Option<Kind>, usize) {
     const CLOSERS: [char; 3] = [']', ')', '}'];
     let inside = rest.trim_start_matches(['[', '(', '{', '>', '/', '\\']);
+    let closer = match rest[..rest.len() - inside.len()].trim_end_matches(['/', '\\']).chars().last() {
+        Some('(') => ')',
+        Some('{') => '}',
+        _ => ']',
+    };
     let (text, after) = match inside.strip_prefix('"') {
         Some(quoted) => quoted.split_once('"').unwrap_or((quoted, "")),
-        None => inside.split_at(inside.find([']', ')', '}', '\n']).unwrap_or(inside.len())),
+        None => inside.split_at(inside.find([closer, '\n']).unwrap_or(inside.len())),
     };
     let length = rest.len() - after.trim_start_matches(CLOSERS).len();
     if !after.starts_with(CLOSERS) {

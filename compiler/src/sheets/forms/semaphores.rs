@@ -14,6 +14,9 @@ const EFFORT: usize = 20_000_000;
 const MOST_TRIES: usize = 4000;
 /// After this many, it starts again from other chains.
 const TRIES_FROM_ONE_START: usize = 200;
+/// Those who wait for one node can each pass one binary signal on, but only a full search can check such a program.
+const MOST_NODES_TO_PASS_ON: usize = 12;
+const WIDEST_TO_PASS_ON: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Edge {
@@ -36,10 +39,11 @@ struct Problem {
     /// The node of the graph that each stands for. The others only pass signals on.
     nodes: Vec<Option<usize>>,
     is_binary: bool,
+    may_pass_on: bool,
 }
 
 pub fn draft(order: &Order, is_binary: bool, mut names: Names) -> Draft {
-    let plain = Problem { order: order.clone(), nodes: (0..order.count()).map(Some).collect(), is_binary };
+    let plain = Problem::new(order.clone(), (0..order.count()).map(Some).collect(), is_binary);
     let relayed = Some(with_relays(order, is_binary)).filter(|relayed| relayed.order.count() > order.count());
     let is_hopeless = |plain: &Problem| {
         relayed.as_ref().is_some_and(|relayed| plain.order.edges().len() > 10 * relayed.order.edges().len())
@@ -56,8 +60,13 @@ pub fn draft(order: &Order, is_binary: bool, mut names: Names) -> Draft {
     let (mut waits, mut signals) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for (name, edges) in semaphores.iter().zip(&solution.semaphores) {
         for edge in edges {
+            let signal = format!("sem_signal({name})");
+            let is_passed_on = is_binary && edges.iter().filter(|other| other.from == edge.from).count() > 1;
             waits[edge.to].push(format!("sem_wait({name})"));
-            signals[edge.from].push(format!("sem_signal({name})"));
+            waits[edge.to].extend(is_passed_on.then(|| signal.clone()));
+            if !is_passed_on || !signals[edge.from].contains(&signal) {
+                signals[edge.from].push(signal);
+            }
         }
     }
 
@@ -102,7 +111,7 @@ fn with_relays(order: &Order, is_binary: bool) -> Problem {
             nodes.push(Some(target));
         }
     }
-    Problem { order: Order::new(nodes.len(), edges), nodes, is_binary }
+    Problem::new(Order::new(nodes.len(), edges), nodes, is_binary)
 }
 
 impl Solution {
@@ -114,6 +123,11 @@ impl Solution {
 }
 
 impl Problem {
+    fn new(order: Order, nodes: Vec<Option<usize>>, is_binary: bool) -> Self {
+        let may_pass_on = order.count() <= MOST_NODES_TO_PASS_ON && order.width() <= WIDEST_TO_PASS_ON;
+        Problem { order, nodes, is_binary, may_pass_on }
+    }
+
     fn search(&self) -> Solution {
         let (count, mut random) = (self.order.count(), Random::new(1, 0));
         let start = self.solved(self.order.chains(|node| self.order.sources_of(node).to_vec()));
@@ -153,8 +167,12 @@ impl Problem {
         for to in 0..self.order.count() {
             for &from in self.order.sources_of(to).iter().filter(|&&from| chains[to] != Some(from)) {
                 let edge = Edge { from, to };
-                let suits =
-                    |edges: &&mut Vec<Edge>| edges.iter().rev().all(|&other| self.may_share(other, edge, &chains));
+                let suits = |edges: &&mut Vec<Edge>| {
+                    // A unit that its waiters pass on is never used up.
+                    let is_spent = self.is_binary
+                        && matches!(edges[..], [.., one, other] if one.from == other.from && one.from != from);
+                    !is_spent && edges.iter().rev().all(|&other| self.may_share(other, edge, &chains))
+                };
                 match semaphores.iter_mut().find(suits) {
                     Some(edges) => edges.push(edge),
                     None => semaphores.push(vec![edge]),
@@ -169,8 +187,9 @@ impl Problem {
         let is_no_later = |one: usize, other: usize| one == other || self.order.precedes(one, other);
         let waits_in_turn = chains[second.to].is_some_and(|before| is_no_later(first.to, before));
         if self.is_binary {
-            // The first unit must also have been taken before the second is given.
-            return waits_in_turn && is_no_later(first.to, second.from);
+            // The first unit must also have been taken before the second is given, unless they are one that is passed on.
+            let is_passed_on = first.from == second.from && self.may_pass_on;
+            return is_passed_on || waits_in_turn && is_no_later(first.to, second.from);
         }
         first.to == second.to || first.from == second.from || waits_in_turn && is_no_later(first.from, second.from)
     }

@@ -12,18 +12,22 @@ mod translate;
 use std::collections::BTreeSet;
 
 use cobegin_grammar::ast::{self, Item};
+use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::steps::schedule::Schedule;
 use cobegin_runtime::steps::trace::replay;
 use cobegin_runtime::steps::verify::{Property, Settings};
-use cobegin_runtime::types::Type;
+use cobegin_runtime::tally::Key;
+use cobegin_runtime::types::{Type, TypeId, Types};
 use cobegin_runtime::value;
 
 use super::Rewritten;
 use super::forms::compiled;
+use crate::asked::Asked;
 use crate::codegen::jit;
+use crate::hir::Home;
+use crate::lower;
 use crate::pipeline::Front;
 use crate::verdicts::{self, Verdict};
-use crate::{check, lower};
 use construction::Manner;
 use edits::Edits;
 pub use limits::obstacle;
@@ -72,12 +76,7 @@ pub fn rewrite(original: &Front, is_binary: bool, limits: &Settings) -> Result<R
 
     if !front.checked.runnable {
         // Under SC a condition can be given several units before one is taken.
-        let continues = front
-            .checked
-            .program
-            .monitors
-            .iter()
-            .any(|it| it.discipline == cobegin_runtime::rules::monitor::Discipline::Continue);
+        let continues = front.checked.program.monitors.iter().any(|it| it.discipline == Discipline::Continue);
         return match is_binary && continues {
             true => finished(
                 &translated(Some(USUAL_PLACES))?,
@@ -88,8 +87,9 @@ pub fn rewrite(original: &Front, is_binary: bool, limits: &Settings) -> Result<R
     }
 
     let names = globals(&front);
-    let observed = |front: &Front| behaviour(front, original, &names, limits);
-    let (expected, course) = (observed(&front)?, translated(None)?);
+    let servers = Asked { servers: original.asked.servers.clone(), ..Asked::default() };
+    let observed = |result: &Front| behaviour(&result.again(result.settings.clone(), servers.clone()), &names, limits);
+    let (expected, course) = (behaviour(original, &names, limits)?, translated(None)?);
     let of_course = if expected.is_some() { observed(&course)? } else { None };
     if expected.is_some() && of_course == expected {
         return finished(&course, &[SAME]);
@@ -115,12 +115,12 @@ fn header_end(edits: &Edits, monitor: &ast::Monitor) -> usize {
 
 fn globals(front: &Front) -> BTreeSet<String> {
     let variables = front.checked.program.variables.iter();
-    variables.filter(|it| it.home == crate::hir::Home::Global).map(|it| it.name.clone()).collect()
+    variables.filter(|it| it.home == Home::Global).map(|it| it.name.clone()).collect()
 }
 
 /// In the global variables.
 fn semaphores(front: &Front) -> usize {
-    fn within(types: &cobegin_runtime::types::Types, ty: cobegin_runtime::types::TypeId) -> usize {
+    fn within(types: &Types, ty: TypeId) -> usize {
         match &types[ty] {
             Type::Semaphore { .. } => 1,
             Type::Array { index, element } => types.count(*index) as usize * within(types, *element),
@@ -128,19 +128,12 @@ fn semaphores(front: &Front) -> usize {
         }
     }
     let program = &front.checked.program;
-    let global = program.variables.iter().filter(|it| it.home == crate::hir::Home::Global);
+    let global = program.variables.iter().filter(|it| it.home == Home::Global);
     global.map(|variable| within(&program.types, variable.ty)).sum()
 }
 
-/// Nothing if the search is too large. `original` has the flags, and `names` are the variables that count.
-fn behaviour(
-    front: &Front,
-    original: &Front,
-    names: &BTreeSet<String>,
-    limits: &Settings,
-) -> Result<Option<Behaviour>, String> {
-    let asked = crate::asked::Asked { servers: original.asked.servers.clone(), ..Default::default() };
-    let front = front.again(check::Settings { strict: false, ..front.settings.clone() }, asked);
+/// Nothing if the search is too large. `names` are the variables that count.
+fn behaviour(front: &Front, names: &BTreeSet<String>, limits: &Settings) -> Result<Option<Behaviour>, String> {
     let program = front.lowered(lower::Options::default()).map_err(|error| error.message)?;
     let settings = Settings { max_states: MOST_STATES, output: true, ..limits.clone() };
     let verdicts = verdicts::verify(program, &settings, &|_| ())?;
@@ -150,7 +143,7 @@ fn behaviour(
     }
 
     let safety = Vec::from_iter(verdicts.properties().filter(|(property, _)| SAFETY.contains(property)));
-    let outcome = |key: &cobegin_runtime::tally::Key| {
+    let outcome = |key: &Key| {
         let variables = value::variables(verdicts.executable.manifest, &key.words);
         let mut own =
             Vec::from_iter(variables.iter().filter(|(name, _)| names.contains(name)).map(|it| format!("{it:?}")));

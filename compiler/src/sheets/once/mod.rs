@@ -2,6 +2,7 @@
 
 mod ranges;
 mod strands;
+mod survey;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,7 +12,7 @@ use cobegin_grammar::diagnostic::Span;
 
 use super::touches::Way;
 use crate::pipeline::Front;
-use walk::{Assignment, Cell, Survey};
+use survey::{Assignment, Cell, Survey};
 
 /// From the most harmless. A statement that several processes run has the last that any of them has.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::Word;
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::ranges::{self, ANY, Range};
 use super::strands;
+use super::survey::{Assignment, Cell, Moment, Process, Survey, Touch};
 use crate::hir::{
     self, Argument, Counter, Expr, ExprKind, Group, Home, MAIN, Node, Place, RoutineId, Selector, Statement,
     StatementKind, VariableId, any_statement,
@@ -21,109 +21,6 @@ pub const EFFORT: usize = 5_000_000;
 const MOST_MEMBERS: Word = 100;
 const DEEPEST_CALL: usize = 200;
 
-/// A variable, or some of its elements.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Cell {
-    variable: VariableId,
-    /// The call that it belongs to, or 0.
-    frame: usize,
-    path: Vec<Range>,
-}
-
-/// A process, and how many starts and joins have been followed.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Moment {
-    process: usize,
-    time: usize,
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Touch {
-    pub cell: Cell,
-    pub way: Way,
-    pub at: Moment,
-    pub monitor: Option<Cell>,
-}
-
-pub struct Assignment {
-    pub span: Span,
-    pub at: Moment,
-    pub monitor: Option<Cell>,
-    pub is_bracketed: bool,
-    pub target: Cell,
-    pub target_span: Span,
-    pub is_aggregate: bool,
-    pub references: Vec<(Cell, Span)>,
-}
-
-#[derive(Default)]
-struct Process {
-    /// In its parent.
-    start: Moment,
-    joined: Option<usize>,
-    group: Option<Group>,
-    /// How many conditions and loops its start is under.
-    depth: usize,
-    /// For a statement of a routine with Conway's `fork`: the routine, and its position there.
-    strand: Option<(RoutineId, usize)>,
-}
-
-#[derive(Default)]
-pub struct Survey {
-    pub assignments: Vec<Assignment>,
-    touches: FxHashMap<(VariableId, usize), BTreeSet<Touch>>,
-    /// The first is the main block.
-    processes: Vec<Process>,
-    beside: FxHashMap<RoutineId, Vec<FixedBitSet>>,
-}
-
-impl Cell {
-    pub fn overlaps(&self, other: &Cell) -> bool {
-        self.path.iter().zip(&other.path).all(|(own, others)| own.0 <= others.1 && others.0 <= own.1)
-    }
-}
-
-impl Survey {
-    /// All on the same variable.
-    pub fn touches_of(&self, cell: &Cell) -> impl Iterator<Item = &Touch> {
-        self.touches.get(&(cell.variable, cell.frame)).into_iter().flatten()
-    }
-
-    pub fn has_company(&self, at: Moment) -> bool {
-        let mut process = at.process;
-        while let Some((routine, position)) = self.processes[process].strand {
-            if !self.beside[&routine][position].is_clear() {
-                return true;
-            }
-            process = self.processes[process].start.process;
-        }
-        let is_beside = |process: usize| {
-            self.processes[process].strand.is_none() && self.are_concurrent(at, Moment { process, time: 0 })
-        };
-        process > 0 || (1..self.processes.len()).any(is_beside)
-    }
-
-    /// Compares the stretches that the two take in the process from which both descend.
-    pub fn are_concurrent(&self, one: Moment, other: Moment) -> bool {
-        let mut sides = [one, other].map(|at| (at.process, at.time..at.time + 1, None));
-        while sides[0].0 != sides[1].0 {
-            let (process, stretch, strand) = &mut sides[usize::from(sides[1].0 > sides[0].0)];
-            let own = &self.processes[*process];
-            let end = own.joined.filter(|_| stretch.end != usize::MAX).unwrap_or(usize::MAX);
-            (*process, *stretch, *strand) =
-                (own.start.process, own.start.time..end, own.strand.filter(|_| end != usize::MAX));
-        }
-
-        let [(_, first, first_strand), (_, second, second_strand)] = sides;
-        let overlap = first.start < second.end && second.start < first.end;
-        match first_strand.zip(second_strand) {
-            _ if one.process == other.process => false,
-            Some(((routine, position), (_, others))) if overlap => self.beside[&routine][position].contains(others),
-            _ => overlap,
-        }
-    }
-}
-
 /// What is known where the walk stands.
 #[derive(Clone, Default)]
 struct Scope {
@@ -132,7 +29,8 @@ struct Scope {
     process: usize,
     monitor: Option<Cell>,
     is_bracketed: bool,
-    depth: usize,
+    /// The arms and the loops around this place, each by a number of its own.
+    within: Vec<usize>,
     loops: usize,
 }
 
@@ -145,6 +43,8 @@ struct Walk<'w> {
     /// The references of the assignments that are being followed, and the loops that each stands in.
     open: Vec<(Vec<(Cell, Span)>, usize)>,
     frames: usize,
+    /// The `goto`s and `break`s that have been passed in this routine, and may lead past what follows.
+    jumps: usize,
     time: usize,
     effort: usize,
 }
@@ -156,8 +56,17 @@ pub fn survey(program: &hir::Program) -> Option<Survey> {
         written.chain(touches::lent(node)).for_each(|place| writers[place.variable] += 1);
     }
     let survey = Survey { processes: vec![Process::default()], ..Survey::default() };
-    let mut walk =
-        Walk { program, survey, writers, calls: Vec::new(), open: Vec::new(), frames: 0, time: 0, effort: EFFORT };
+    let mut walk = Walk {
+        program,
+        survey,
+        writers,
+        calls: Vec::new(),
+        open: Vec::new(),
+        frames: 0,
+        jumps: 0,
+        time: 0,
+        effort: EFFORT,
+    };
 
     let scope = Scope::default();
     walk.routine(MAIN, &[], &[], &scope, scope.clone())?;
@@ -241,15 +150,26 @@ impl Walk<'_> {
         }
 
         self.calls.push(id);
+        let (outer_jumps, known) = (std::mem::take(&mut self.jumps), self.survey.processes.len());
         self.block(&routine.prologue, &mut inner)?;
         if routine.forks_at_label {
-            self.strands(id, &inner)?
+            self.strands(id, &inner)?;
         } else {
-            self.block(&routine.body, &mut inner)?
+            self.block(&routine.body, &mut inner)?;
+            // A `goto` may make a loop of any part.
+            if self.jumps > 0 && self.has_left_running(known) {
+                self.block(&routine.body, &mut inner)?;
+            }
         }
-        routine.forks.iter().for_each(|&group| self.join(group, &Scope { depth: 0, ..inner.clone() }));
+        routine.forks.iter().for_each(|&group| self.join(group, &inner, true));
+        self.jumps = outer_jumps;
         self.calls.pop();
         Some(())
+    }
+
+    /// Whether any process from this one on has not been joined.
+    fn has_left_running(&self, first: usize) -> bool {
+        self.survey.processes[first..].iter().any(|process| process.joined.is_none())
     }
 
     /// Each statement is taken as a process, or as two if it can run beside itself.
@@ -273,15 +193,22 @@ impl Walk<'_> {
 
     fn child(&mut self, group: Option<Group>, scope: &Scope) -> Scope {
         self.time += 1;
-        self.survey.processes.push(Process { start: self.now(scope), group, depth: scope.depth, ..Process::default() });
+        self.survey.processes.push(Process {
+            start: self.now(scope),
+            group,
+            within: scope.within.clone(),
+            jumps: self.jumps,
+            ..Process::default()
+        });
         Scope { process: self.survey.processes.len() - 1, monitor: None, ..scope.clone() }
     }
 
-    /// A join that may be skipped waits only for what was started under the same conditions.
-    fn join(&mut self, group: Group, scope: &Scope) {
+    /// A join counts only for a process from whose start every way leads to it.
+    fn join(&mut self, group: Group, scope: &Scope, is_unavoidable: bool) {
         self.time += 1;
         for child in &mut self.survey.processes[scope.process..] {
-            if child.start.process == scope.process && child.group == Some(group) && child.depth >= scope.depth {
+            let is_reached = is_unavoidable || child.within.starts_with(&scope.within) && child.jumps == self.jumps;
+            if child.start.process == scope.process && child.group == Some(group) && is_reached {
                 child.joined.get_or_insert(self.time);
             }
         }
@@ -318,7 +245,10 @@ impl Walk<'_> {
 
     fn maybe(&mut self, block: &[Statement], scope: &Scope) -> Option<()> {
         self.spend(scope.cells.len() / 8)?;
-        self.block(block, &mut Scope { depth: scope.depth + 1, ..scope.clone() })
+        let mut inner = scope.clone();
+        self.frames += 1;
+        inner.within.push(self.frames);
+        self.block(block, &mut inner)
     }
 
     fn statement(&mut self, statement: &Statement, scope: &mut Scope) -> Option<()> {
@@ -353,7 +283,11 @@ impl Walk<'_> {
             let range = ranges::of(value, &scope.values).filter(|_| is_only_write && is_local);
             scope.values.extend(range.map(|range| (place.variable, range)));
         }
+        let jumps = self.jumps;
         self.bodies(statement, scope)?;
+        if matches!(statement.kind, While(..) | Repeat(..) | For(..)) && !may_jump_out(statement) {
+            self.jumps = jumps;
+        }
         (scope.loops, scope.is_bracketed) = (outer_loops, was_bracketed);
         Some(())
     }
@@ -411,6 +345,10 @@ impl Walk<'_> {
                 }
                 self.maybe(otherwise, scope)
             }
+            StatementKind::Goto(_) | StatementKind::Break => {
+                self.jumps += 1;
+                Some(())
+            }
             StatementKind::For(counter, body) => self.counting(counter, body, scope),
             StatementKind::While(_, body) | StatementKind::Repeat(body, _) => self.turns(body, scope),
             StatementKind::Spawn { routine, arguments, group } => {
@@ -421,7 +359,7 @@ impl Walk<'_> {
                 self.start_all(*process, indices.as_deref(), arguments, Some(*group), scope)
             }
             StatementKind::Join(group) => {
-                self.spend(self.survey.processes.len() / 16).map(|()| self.join(*group, scope))
+                self.spend(self.survey.processes.len() / 16).map(|()| self.join(*group, scope, false))
             }
             _ => statement.blocks().into_iter().try_for_each(|block| self.maybe(block, scope)),
         }
@@ -431,8 +369,7 @@ impl Walk<'_> {
     fn turns(&mut self, body: &[Statement], scope: &Scope) -> Option<()> {
         let known = self.survey.processes.len();
         self.maybe(body, scope)?;
-        let has_left_some = self.survey.processes[known..].iter().any(|process| process.joined.is_none());
-        if has_left_some { self.maybe(body, scope) } else { Some(()) }
+        if self.has_left_running(known) { self.maybe(body, scope) } else { Some(()) }
     }
 
     fn counting(&mut self, counter: &Counter, body: &[Statement], scope: &Scope) -> Option<()> {
@@ -456,4 +393,17 @@ impl Walk<'_> {
             }
         }
     }
+}
+
+/// Whether a loop holds a `goto` to a label outside it.
+fn may_jump_out(statement: &Statement) -> bool {
+    let (mut labels, mut targets) = (BTreeSet::new(), BTreeSet::new());
+    for block in statement.blocks() {
+        any_statement(block, &mut |kind| {
+            labels.extend(if let StatementKind::Label(label) = kind { Some(*label) } else { None });
+            targets.extend(if let StatementKind::Goto(label) = kind { Some(*label) } else { None });
+            false
+        });
+    }
+    !targets.is_subset(&labels)
 }
