@@ -89,8 +89,13 @@ impl Translator<'_> {
                 let (pointer, value) = self.sized(access, value);
                 self.builder.ins().atomic_store(MemFlagsData::trusted(), value, pointer);
             }
-            // x86-64 keeps stores in order. A store that could trap is one that Cranelift neither drops nor moves.
-            Sharing::Shared if self.barrier_follows() => self.store(access, value, MemFlagsData::new()),
+            // x86-64 keeps stores in order. Cranelift drops one that is overwritten or that repeats a value, even if it
+            // could trap. A sequence point is a fence to that analysis, and makes no code.
+            Sharing::Shared if self.barrier_follows() => {
+                self.builder.ins().sequence_point();
+                self.store(access, value, MemFlagsData::trusted());
+                self.builder.ins().sequence_point();
+            }
             // An exchange is a full barrier at a quarter of the cost of `mfence`.
             Sharing::Shared => {
                 let (pointer, value) = self.sized(access, value);
