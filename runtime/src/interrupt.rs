@@ -8,20 +8,21 @@ pub const STATUS: u8 = 130;
 
 const SIGINT: c_int = 2;
 const SIGPIPE: c_int = 13;
+const SIG_DFL: usize = 0;
 const SIG_IGN: usize = 1;
 
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 
 unsafe extern "C" {
     fn signal(number: c_int, handler: usize) -> usize;
-    safe fn _exit(status: c_int) -> !;
+    safe fn raise(number: c_int) -> c_int;
 }
 
 /// From now on Ctrl-C only sets [`requested`]. A second one ends the process at once.
 pub fn install() {
     extern "C" fn note(_: c_int) {
         if REQUESTED.swap(true, Relaxed) {
-            _exit(STATUS.into());
+            die();
         }
     }
     // SAFETY: the handler does only what is safe in a signal handler.
@@ -29,6 +30,22 @@ pub fn install() {
         signal(SIGINT, note as *const () as usize);
         signal(SIGPIPE, SIG_IGN);
     }
+}
+
+/// A shell goes on with its loop unless the command has died of the signal. So this does not return after Ctrl-C, if the
+/// status is the one that stands for it.
+pub fn conclude(status: u8) -> u8 {
+    if status == STATUS && requested() {
+        die();
+    }
+    status
+}
+
+/// In a handler, the signal arrives once that has returned.
+fn die() {
+    // SAFETY: it only restores the default.
+    unsafe { signal(SIGINT, SIG_DFL) };
+    raise(SIGINT);
 }
 
 pub fn requested() -> bool {

@@ -118,7 +118,41 @@ fn ctrl_c_ends_a_program_cleanly() {
     // SAFETY: the signal goes to a child that has not been waited for.
     unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
     output.read_to_end(&mut Vec::new()).unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(libc::SIGINT));
+}
+
+#[test]
+fn a_timeout_ends_a_program_whose_output_nobody_reads() {
+    let folder = folder_with(CHATTY);
+    let mut command = Command::new(COMPILER);
+    command.current_dir(folder.path()).args(["run", "a.pas", "--timeout", "0.5"]).stderr(Stdio::null());
+    assert_eq!(command.stdout(Stdio::piped()).spawn().unwrap().wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn a_target_that_cannot_be_served_is_refused() {
+    let folder = folder_with(CHATTY);
+    for target in [
+        "aarch64-pc-windows-msvc",
+        "aarch64_be-unknown-linux-gnu",
+        "aarch64-unknown-linux-gnu_ilp32",
+        "riscv64gc-unknown-linux-gnu",
+    ] {
+        let ran = cobegin(folder.path(), &["build", "a.pas", "--emit", "obj", "--target", target], "");
+        assert!(ran.status == Some(2) && ran.stderr.contains(target), "{ran:#?}");
+    }
+}
+
+/// Others may see each value of a shared variable, so the optimiser must leave every store where it is.
+#[test]
+fn a_shared_store_is_kept_though_it_is_overwritten_or_repeats_a_value() {
+    let folder = folder_with(
+        "var x : integer; process P; begin x := 287454020; x := 287454020; x := 1; x := 2 end process Q; begin print(x) end",
+    );
+    let flags = ["build", "a.pas", "--emit", "obj", "--target", "x86_64-unknown-linux-gnu", "-o", "a.o"];
+    assert_eq!(cobegin(folder.path(), &flags, "").status, Some(0));
+    let object = std::fs::read(folder.path().join("a.o")).unwrap();
+    assert_eq!(object.windows(4).filter(|bytes| *bytes == 287_454_020_u32.to_le_bytes()).count(), 2);
 }
 
 #[test]

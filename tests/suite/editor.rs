@@ -82,7 +82,9 @@ fn a_whole_conversation() {
     assert_eq!((found.as_array().unwrap().len(), &found[0]["range"]), (1, &range(0, 21, 30)));
 
     assert_eq!(editor.ask("textDocument/rename", json!({}))["error"]["code"], -32601);
+    assert_eq!(editor.ask("textDocument/hover", json!({"position": {"line": -1}}))["error"]["code"], -32602);
     editor.ask("shutdown", json!({}));
+    assert_eq!(editor.ask("textDocument/formatting", json!({}))["error"]["code"], -32600);
     editor.send(json!({"method": "exit"}));
     assert_eq!(editor.server.wait().unwrap().code(), Some(0));
 }

@@ -25,8 +25,12 @@ pub fn compile(program: &Program, yields: bool, triple: Option<&str>, with_listi
         Some(triple) => {
             let parsed =
                 triple.parse().map_err(|_| format!("`{triple}` is not a target, such as aarch64-apple-darwin"))?;
-            isa::lookup(parsed)
-                .map_err(|_| format!("code can be made only for x86-64 and AArch64, not for `{triple}`"))?
+            let machine = isa::lookup(parsed).ok().filter(is_supported);
+            machine.ok_or_else(|| {
+                format!(
+                    "code can be made only for x86-64 and AArch64, not for `{triple}`\nfor Windows, only x86-64 will do"
+                )
+            })?
         }
         None => cranelift_native::builder_with_options(false)?,
     };
@@ -35,6 +39,18 @@ pub fn compile(program: &Program, yields: bool, triple: Option<&str>, with_listi
     let functions = define(&mut module, program, Engine::Threads { yields }, with_listing.then_some(&mut listing))?;
     define_main(&mut module, program, &functions, yields).map_err(|error| error.to_string())?;
     Ok(Object { bytes: module.finish().emit().map_err(|error| error.to_string())?, listing })
+}
+
+/// Cranelift has no relocations for AArch64 in Windows's format, and the code takes words to be 64 bits, low byte first.
+fn is_supported(machine: &isa::Builder) -> bool {
+    let triple = machine.triple();
+    let has_words = triple.pointer_width().is_ok_and(|width| width.bits() == 64);
+    let names = [triple.architecture.to_string(), triple.binary_format.to_string()];
+    let is_known = matches!(
+        names.each_ref().map(String::as_str),
+        ["x86_64" | "x86_64h" | "aarch64", "elf" | "macho"] | ["x86_64", "coff"]
+    );
+    has_words && is_known
 }
 
 #[allow(clippy::result_large_err)]

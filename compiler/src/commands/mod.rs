@@ -24,7 +24,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::{CommandFactory, Parser};
-use cobegin_runtime::internal;
+use cobegin_runtime::{internal, interrupt};
 use serde_json::json;
 
 pub use allocator::Allocator;
@@ -65,7 +65,7 @@ pub fn main() -> std::process::ExitCode {
         internal::LAST_WORDS.get_or_init(|| "{\"error\":\"out of memory\",\"diagnostics\":[]}\n");
     }
     allocator::prepare();
-    crate::pipeline::with_deep_stack(|| obey(arguments)).into()
+    interrupt::conclude(crate::pipeline::with_deep_stack(|| obey(arguments))).into()
 }
 
 fn obey(mut arguments: Vec<OsString>) -> u8 {

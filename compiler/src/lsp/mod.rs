@@ -29,8 +29,12 @@ pub fn serve(settings: Settings) -> Result<u8, String> {
     let (mut server, mut was_shut_down) = (Server { connection, settings, documents: HashMap::new() }, false);
     while let Ok(message) = server.connection.receiver.recv() {
         match message {
+            Message::Request(request) if was_shut_down => {
+                let refusal = "the server has been shut down".into();
+                server.send(Response::new_err(request.id, ErrorCode::InvalidRequest as i32, refusal).into());
+            }
             Message::Request(request) => {
-                was_shut_down |= request.method == "shutdown";
+                was_shut_down = request.method == "shutdown";
                 server.send(server.answer(request).into());
             }
             Message::Notification(notification) if notification.method == "exit" => break,
@@ -74,6 +78,9 @@ impl Server {
     }
 
     fn answer(&self, Request { id, method, params }: Request) -> Response {
+        if let Some(missing) = missing_parameter(&method, &params) {
+            return Response::new_err(id, ErrorCode::InvalidParams as i32, format!("{method} needs {missing}"));
+        }
         let document = params["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri));
         let result: Option<Value> = match method.as_str() {
             "shutdown" => None,
@@ -91,4 +98,16 @@ impl Server {
         };
         Response::new_ok(id, result)
     }
+}
+
+/// The first that a request lacks, or has in the wrong type.
+fn missing_parameter(method: &str, params: &Value) -> Option<&'static str> {
+    let is_position = |it: &Value| it["line"].is_u64() && it["character"].is_u64();
+    let (name, is_given) = match method {
+        "textDocument/hover" | "textDocument/definition" => ("a position", is_position(&params["position"])),
+        "textDocument/codeAction" => ("a range", ["start", "end"].iter().all(|end| is_position(&params["range"][end]))),
+        "textDocument/formatting" => ("", true),
+        _ => return None,
+    };
+    if params["textDocument"]["uri"].is_string() { (!is_given).then_some(name) } else { Some("a document's URI") }
 }
