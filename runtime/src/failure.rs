@@ -166,7 +166,7 @@ impl Fault {
             FaultKind::MessageRange => format!("the message {first} is out of range {}", types.name(second as u32)),
             FaultKind::TooManyAlternatives => format!("this `select` has room for only {first} open alternatives"),
             FaultKind::TooManyProcesses => format!("more than {MAX_PROCESSES} processes would be alive at once"),
-            FaultKind::NoThread => "the system refused a thread or a stack for a new process".into(),
+            FaultKind::NoThread => REFUSAL.into(),
         }
     }
 }
@@ -207,7 +207,14 @@ pub struct Failure {
     pub cause: String,
 }
 
+const REFUSAL: &str = "the system refused a thread or a stack for a new process";
+
 impl Failure {
+    /// Why there is no answer, if this is the system's doing and not the program's.
+    pub fn refusal(&self) -> Option<String> {
+        (self.cause == REFUSAL).then(|| format!("there is no answer, because {REFUSAL}"))
+    }
+
     pub fn of_fault(world: &impl World, pid: Pid, fault: &Fault) -> Self {
         let what = match fault.status() {
             Status::Assertion => "assertion failed",

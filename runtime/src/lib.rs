@@ -13,6 +13,7 @@ pub mod manifest;
 pub mod memory;
 pub mod output;
 pub mod random;
+pub mod room;
 pub mod routines;
 pub mod rules;
 #[cfg(feature = "steps")]

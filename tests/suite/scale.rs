@@ -50,3 +50,18 @@ fn long_queues_keep_their_messages_in_order() {
         assert_eq!(Vec::from_iter(found), expected);
     }
 }
+
+#[test]
+fn forty_processes_run_in_a_gigabyte_and_a_refusal_is_not_their_fault() {
+    let text = "const n = 40; var go : semaphore := 0; came : integer;
+        process P[i : 1..n]; begin < came := came + 1 >; if i = n then < await came = n > else sem_wait(go); sem_signal(go) end";
+    let folder = folder_with(text);
+    for (size, status) in [("n=40", 0), ("n=2000", 3)] {
+        assert_eq!(cobegin(folder.path(), &["build", "a.pas", "-D", size, "-o", "built"], "").status, Some(0));
+        for command in ["./built", "\"$0\" run a.pas -D $1"] {
+            let script = format!("ulimit -v 1000000 && exec {command}");
+            let ran = finish(Command::new("sh").current_dir(folder.path()).args(["-c", &script, COMPILER, size]), "");
+            assert_eq!(ran.status, Some(status), "{command} {size}\n{ran:#?}");
+        }
+    }
+}

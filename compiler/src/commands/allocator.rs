@@ -33,12 +33,3 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe { System.dealloc(memory, layout) }
     }
 }
-
-/// The GNU C library reserves 64 MB of addresses for each thread that allocates, which `ulimit -v` may not allow.
-pub fn prepare() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if cobegin_runtime::steps::room::limit().is_some() {
-        // SAFETY: it only sets an option, before any other thread has started.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
-    }
-}

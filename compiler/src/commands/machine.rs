@@ -1,6 +1,7 @@
 //! What the operating system says about memory and CPUs.
 
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use cobegin_runtime::steps::room;
 
@@ -93,6 +94,34 @@ pub fn cpus() -> Option<Vec<usize>> {
 #[cfg(not(target_os = "linux"))]
 pub fn confine(_cpus: &[usize]) -> bool {
     false
+}
+
+/// Keeps so many threads busy for a moment, each on one of the CPUs if those are given. Gives the least share of that
+/// time for which any of them ran.
+pub fn least_share(cpus: &[usize], count: usize) -> f64 {
+    /// Several of a scheduler's time slices.
+    const MOMENT: Duration = Duration::from_millis(30);
+    let probe = |number: usize| {
+        cpus.get(number..=number).map(confine);
+        let (began, ran_before) = (Instant::now(), time_on_a_cpu());
+        while began.elapsed() < MOMENT {}
+        (time_on_a_cpu() - ran_before).div_duration_f64(began.elapsed())
+    };
+    std::thread::scope(|scope| {
+        let start = |number: usize| std::thread::Builder::new().spawn_scoped(scope, move || probe(number)).ok();
+        Vec::from_iter((0..count).filter_map(start))
+            .into_iter()
+            .filter_map(|thread| thread.join().ok())
+            .fold(1.0, f64::min)
+    })
+}
+
+/// Of this thread.
+fn time_on_a_cpu() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: it only fills in the structure.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &raw mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 #[cfg(test)]

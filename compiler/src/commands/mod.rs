@@ -24,7 +24,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::{CommandFactory, Parser};
-use cobegin_runtime::{internal, interrupt};
+use cobegin_runtime::{internal, interrupt, room};
 use serde_json::json;
 
 pub use allocator::Allocator;
@@ -64,7 +64,7 @@ pub fn main() -> std::process::ExitCode {
     if wants_json {
         internal::LAST_WORDS.get_or_init(|| "{\"error\":\"out of memory\",\"diagnostics\":[]}\n");
     }
-    allocator::prepare();
+    room::prepare();
     interrupt::conclude(crate::pipeline::with_deep_stack(|| obey(arguments))).into()
 }
 

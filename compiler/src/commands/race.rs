@@ -9,7 +9,7 @@ use cobegin_runtime::threads::{Ending, Options, Threads};
 use cobegin_runtime::{interrupt, value};
 use indicatif::ProgressBar;
 
-use super::{AT_FAULT, Console, FINE, Status, Stop, cli, load};
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, cli, load};
 use crate::analyse::loops::plainly_endless;
 use crate::codegen::jit;
 use crate::report::html::Page;
@@ -107,6 +107,7 @@ fn on_threads(
         value::outcome_words(manifest, &report.globals, &mut whole.words);
         let (key, example) = match report.ending {
             Ending::Finished => (whole, None),
+            Ending::Failed(failure) if let Some(why) = failure.refusal() => return Err(Stop::Message(NO_ANSWER, why)),
             Ending::Failed(failure) => {
                 (Key { sites: failure.sites.clone(), ..Key::of(failure.status) }, Some((failure, whole)))
             }

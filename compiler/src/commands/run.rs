@@ -6,7 +6,7 @@ use cobegin_runtime::threads::{Ending, Options, Threads, standalone};
 use cobegin_runtime::{interrupt, value};
 use serde_json::json;
 
-use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, cli, load};
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, cli, load};
 use crate::pipeline;
 use crate::report::values;
 
@@ -29,6 +29,7 @@ pub fn run(given: &cli::Run, console: &Console) -> Status {
     value::outcome_words(executable.manifest, &report.globals, &mut words);
     let (name, status, message) = match &report.ending {
         Ending::Finished => ("finished", FINE, None),
+        Ending::Failed(failure) if let Some(why) = failure.refusal() => return Err(Stop::Message(NO_ANSWER, why)),
         Ending::Failed(failure) => (failure.status.name(), AT_FAULT, Some(failure.render(executable.manifest))),
         Ending::Interrupted => ("cut", interrupt::STATUS, None),
         _ => ("cut", NO_ANSWER, None),

@@ -17,10 +17,13 @@ use crate::hir::RoutineId;
 use crate::lower;
 use crate::pipeline::{self, Front};
 use crate::report::html;
+use crate::report::speedup::Circumstances;
 use crate::report::time::{Row, Timings};
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 const ENDLESS_TIMEOUT: Duration = Duration::from_secs(3);
+/// The rounds, at each size, that start with a look at how busy the CPUs are.
+const MOST_PROBES: u64 = 10;
 const MOST_SIZES: usize = 100;
 /// Up to this many CPUs every number is tried, and beyond it the powers of two and all.
 const EVERY_COUNT: usize = 8;
@@ -38,6 +41,7 @@ struct Bench<'a> {
     modes: Vec<Mode>,
     input: Option<Input>,
     bar: ProgressBar,
+    circumstances: Circumstances,
 }
 
 pub fn time(given: &cli::Time, console: &Console) -> Status {
@@ -45,7 +49,13 @@ pub fn time(given: &cli::Time, console: &Console) -> Status {
     let (sources, sizes, cpus) =
         (files::read_sources(&given.program.files)?, sizes(&given.program.meaning)?, machine::cpus());
     let cpus = cpus.filter(|cpus| machine::confine(cpus));
-    let mut bench = Bench { given, modes: modes(cpus.as_deref()), input: None, bar: ProgressBar::hidden() };
+    let mut bench = Bench {
+        given,
+        modes: modes(cpus.as_deref()),
+        input: None,
+        bar: ProgressBar::hidden(),
+        circumstances: Circumstances::default(),
+    };
     let mut compiled = Vec::new();
     for meaning in &sizes {
         let front = Front::asked(sources.clone(), load::settings(meaning)?, given.program.asked());
@@ -65,9 +75,21 @@ pub fn time(given: &cli::Time, console: &Console) -> Status {
     for (executable, defines, timeout) in compiled {
         timings.rows.extend(bench.measure(executable, &defines, timeout)?);
     }
+    let circumstances = std::mem::take(&mut bench.circumstances);
     drop(bench);
-    given.page.write(|| html::time(&sources, &timings))?;
-    console.report(|| timings.json(), |style| timings.text(style)).map(|()| FINE)
+
+    let mut remarks = [timings.remarks(), circumstances.remarks(&timings)];
+    if circumstances.is_disturbed() {
+        remarks.reverse();
+    }
+    let remarks = remarks.concat();
+    given.page.write(|| html::time_with_remarks(&sources, &timings, &remarks))?;
+    let document = || {
+        let mut document = timings.json();
+        (document["notes"], document["disturbed"]) = (remarks.clone().into(), circumstances.is_disturbed().into());
+        document
+    };
+    console.report(document, |style| timings.with_remarks(&remarks, style)).map(|()| FINE)
 }
 
 /// One meaning for each combination of the values of `-D`.
@@ -119,7 +141,7 @@ impl Bench<'_> {
     /// Every run starts from fresh variables. The modes take turns, so that a slow spell of the machine hits all
     /// alike, and the first round only warms up.
     fn measure(
-        &self,
+        &mut self,
         executable: Executable,
         defines: &[(String, Define)],
         timeout: Duration,
@@ -139,6 +161,8 @@ impl Bench<'_> {
             subjects.iter().flat_map(|subject| self.modes.iter().map(move |mode| row(subject, mode))).collect();
         let (mut pools, mut expected) = (Vec::new(), Vec::new());
         for round in 0..=self.given.repeat {
+            let widest = self.modes.last().filter(|_| round < MOST_PROBES);
+            self.circumstances.shares.extend(widest.map(|mode| machine::least_share(&mode.cpus, mode.count)));
             for (position, row) in rows.iter_mut().enumerate() {
                 let (subject, mode) = (position / self.modes.len(), position % self.modes.len());
                 if !self.modes[mode].cpus.is_empty() {
@@ -146,16 +170,26 @@ impl Bench<'_> {
                 }
                 pools.extend((mode == pools.len()).then(|| Threads::new(executable)));
                 let input = self.input.clone().unwrap_or_default();
-                let report = pools[mode].run(Options {
+                let options = Options {
                     sequential: row.sequential,
                     capture: true,
                     input,
                     timeout: Some(timeout),
                     subject: subject as Word,
                     ..Options::default()
-                });
+                };
+                let report = if round == 0 {
+                    let (report, blocked) = pools[mode].run_timing_waits(options);
+                    self.circumstances.blocked.push((blocked.as_secs_f64(), report.elapsed.as_secs_f64()));
+                    report
+                } else {
+                    pools[mode].run(options)
+                };
                 match report.ending {
                     Ending::Finished => row.seconds.extend((round > 0).then_some(report.elapsed.as_secs_f64())),
+                    Ending::Failed(failure) if let Some(why) = failure.refusal() => {
+                        return Err(Stop::Message(NO_ANSWER, why));
+                    }
                     Ending::Failed(failure) => {
                         return Err(Stop::Message(
                             AT_FAULT,

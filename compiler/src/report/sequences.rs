@@ -52,11 +52,11 @@ pub fn text(manifest: &Manifest, all: &[Sequence], count: Option<&str>, style: S
         Some("1") => "There is one interleaving.".into(),
         Some(count) if count == shown.to_string() => format!("There are {count} interleavings."),
         Some("infinite") if has_end => {
-            format!("There are infinitely many interleavings. The list has only runs that never come back to a state.")
+            "There are infinitely many interleavings. The list has only runs that never come back to a state.".into()
         }
-        Some("infinite") => format!(
-            "There are infinitely many interleavings. None was seen to end, so the list has the starts of some."
-        ),
+        Some("infinite") => {
+            "There are infinitely many interleavings. None was seen to end, so the list has the starts of some.".into()
+        }
         Some(count) if shown == 1 => {
             format!("There are {count} interleavings. The first is shown, and `--list=N` asks for more.")
         }
@@ -64,7 +64,7 @@ pub fn text(manifest: &Manifest, all: &[Sequence], count: Option<&str>, style: S
             format!("There are {count} interleavings. The first {shown} are shown, and `--list=N` asks for more.")
         }
         None => {
-            format!("The interleavings could not be counted, since the search did not finish. The list has the first.")
+            "The interleavings could not be counted, since the search did not finish. The list has the first.".into()
         }
     };
 

@@ -33,6 +33,10 @@ impl Row {
         f64::midpoint(sorted[(sorted.len() - 1) / 2], sorted[sorted.len() / 2]).max(1e-9)
     }
 
+    pub(super) fn is_too_small(&self) -> bool {
+        self.median() < TOO_SMALL
+    }
+
     pub fn spread(&self) -> (f64, f64) {
         self.seconds.iter().fold((f64::MAX, 0.0), |(least, most), &it| (least.min(it), most.max(it)))
     }
@@ -143,6 +147,10 @@ impl Timings {
     }
 
     pub fn text(&self, style: Style) -> String {
+        self.with_remarks(&self.remarks(), style)
+    }
+
+    pub(crate) fn with_remarks(&self, remarks: &[String], style: Style) -> String {
         let mut cells = aligned(&self.cells(), &[3, 4, 5, 6])
             .into_iter()
             .map(|row| Vec::from_iter(row.into_iter().filter(|cell| !cell.is_empty())));
@@ -153,8 +161,7 @@ impl Timings {
             cells.push(style.good(bar(row.median() / slowest, room.clamp(1, BAR_WIDTH)).trim_end()));
             text += &line(&cells);
         }
-        self.remarks().iter().fold(text + "\n", |text, remark| text + &style.wrapped(remark)).trim_end().to_owned()
-            + "\n"
+        remarks.iter().fold(text + "\n", |text, remark| text + &style.wrapped(remark)).trim_end().to_owned() + "\n"
     }
 
     pub fn remarks(&self) -> Vec<String> {
@@ -176,7 +183,7 @@ impl Timings {
                     if row.sequential { "again".into() } else { row.mode() }
                 ));
             }
-            if first.median() < TOO_SMALL {
+            if first.is_too_small() {
                 remarks.push(format!("The work of {} is too small to time: give it more to do.", first.title()));
             } else if !first.has_processes {
                 remarks

@@ -11,7 +11,6 @@ mod narrate;
 mod order;
 pub mod precedence;
 pub mod reductions;
-pub mod room;
 pub mod sample;
 pub mod schedule;
 pub mod sequences;
@@ -22,6 +21,7 @@ pub mod verify;
 pub mod view;
 mod workers;
 
+pub use crate::room;
 pub use deeds::UNWATCHED_FUEL;
 pub use machine::Machine;
 pub use trying::{Foresight, Outlook};

@@ -6,10 +6,12 @@
 use std::alloc::{Layout, alloc, dealloc};
 use std::arch::naked_asm;
 
-use crate::Word;
+use crate::{Word, room};
 
 /// The room for recursion. Pages that are never touched cost nothing.
 const DEPTH_BYTES: usize = 64 << 20;
+/// Under `ulimit -v`, each takes one of so many parts.
+const STACKS_UNDER_A_LIMIT: u64 = 256;
 /// The room below the limit, for the runtime's own frames and signal handlers.
 const MARGIN_BYTES: usize = 512 << 10;
 
@@ -26,7 +28,8 @@ impl Stack {
     /// Leaves `frame_bytes` on both sides of the limit: for the calls that do not recurse, and for those after the
     /// last check.
     pub fn new(frame_bytes: usize) -> Option<Self> {
-        let layout = Layout::from_size_align((DEPTH_BYTES + MARGIN_BYTES + 2 * frame_bytes) & !15, 16).ok()?;
+        let depth = room::share(STACKS_UNDER_A_LIMIT).map_or(DEPTH_BYTES, |share| DEPTH_BYTES.min(share as usize));
+        let layout = Layout::from_size_align((depth + MARGIN_BYTES + 2 * frame_bytes) & !15, 16).ok()?;
         // SAFETY: the size is not zero.
         let bottom = unsafe { alloc(layout) };
         (!bottom.is_null()).then(|| Stack { bottom, layout, frame_bytes })

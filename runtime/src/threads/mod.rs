@@ -110,9 +110,19 @@ impl Threads {
 
     /// Unless the run has limits, other processes may still be computing when a failure is returned.
     pub fn run(&self, options: Options) -> Report {
-        let run = Run::new(self.executable, self.pool.clone(), options);
+        self.supervise(&Run::new(self.executable, self.pool.clone(), options, None))
+    }
+
+    /// Also gives how long its processes were blocked, all together and joins aside. That slows a run a little.
+    pub fn run_timing_waits(&self, options: Options) -> (Report, Duration) {
+        let run = Run::new(self.executable, self.pool.clone(), options, Some(AtomicU64::new(0)));
+        let report = self.supervise(&run);
+        (report, Duration::from_nanos(run.blocked_nanoseconds.as_ref().map_or(0, |sum| sum.load(Relaxed))))
+    }
+
+    fn supervise(&self, run: &Arc<Run>) -> Report {
         let began = Instant::now();
-        process::start_main(&run);
+        process::start_main(run);
         let ending = loop {
             let finished = |progress: &Progress| {
                 progress.ending.is_some() && (run.options.limits.is_none() || progress.processes == 0)
@@ -166,6 +176,7 @@ struct Run {
     over: AtomicBool,
     steps: AtomicU64,
     fuel: AtomicU64,
+    blocked_nanoseconds: Option<AtomicU64>,
     progress: Mutex<Progress>,
     signal: Condvar,
 }
@@ -183,7 +194,12 @@ struct Progress {
 }
 
 impl Run {
-    fn new(executable: Executable, pool: Arc<pool::Pool>, options: Options) -> Arc<Self> {
+    fn new(
+        executable: Executable,
+        pool: Arc<pool::Pool>,
+        options: Options,
+        blocked_nanoseconds: Option<AtomicU64>,
+    ) -> Arc<Self> {
         let globals: Box<[AtomicI64]> = (0..executable.manifest.global_bytes / 8).map(|_| AtomicI64::new(0)).collect();
         let running = Arc::new(spinning::Running::default());
         let kernel = kernel::Kernel::new(executable.manifest, globals.as_ptr() as Word, &options, running.clone());
@@ -206,6 +222,7 @@ impl Run {
             over: AtomicBool::new(false),
             steps: AtomicU64::new(0),
             fuel: AtomicU64::new(0),
+            blocked_nanoseconds,
             progress: Mutex::new(progress),
             signal: Condvar::new(),
         })

@@ -32,6 +32,7 @@ pub fn run(executable: Executable, options: Options) -> u8 {
     }
     let (message, status) = match ending {
         Ending::Finished => (report.unreceived.iter().map(|line| format!("note: {line}\n")).collect(), 0),
+        Ending::Failed(failure) if let Some(why) = failure.refusal() => (format!("error: {why}\n"), NO_ANSWER),
         Ending::Failed(failure) => (failure.render(manifest), 1),
         Ending::Cut | Ending::TimedOut => (timed_out(timeout.unwrap_or_default()), NO_ANSWER),
         Ending::Interrupted => ("interrupted\n".into(), interrupt::STATUS),
@@ -76,6 +77,7 @@ pub const START_SYMBOL: &str = "cobegin_start";
 #[unsafe(export_name = "cobegin_start")]
 unsafe extern "C" fn start(manifest: *const u8, length: usize, entries: *const Entry, yields: usize) -> i32 {
     crate::internal::report_panics(|_| ());
+    crate::room::prepare();
     // SAFETY: the caller's promise.
     let executable = unsafe {
         let manifest = Box::leak(Box::new(Manifest::take(&mut std::slice::from_raw_parts(manifest, length))));

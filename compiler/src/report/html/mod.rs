@@ -37,9 +37,13 @@ pub fn verify(sources: &Sources, results: &[Verification]) -> Result<String, Str
 }
 
 pub fn time(sources: &Sources, timings: &Timings) -> Result<String, String> {
+    time_with_remarks(sources, timings, &timings.remarks())
+}
+
+pub(crate) fn time_with_remarks(sources: &Sources, timings: &Timings, remarks: &[String]) -> Result<String, String> {
     let charts: Vec<Value> = [charts::speedup(timings), charts::growth(timings)].into_iter().flatten().collect();
     let heading = "Sequential against concurrent";
-    let report = json!({"heading": heading, "table": timings.cells(), "charts": charts, "remarks": timings.remarks()});
+    let report = json!({"heading": heading, "table": timings.cells(), "charts": charts, "remarks": remarks});
     Page::bare(sources).render("time", report, Vec::new())
 }
 

@@ -39,10 +39,10 @@ impl Engine for Process {
         if effects.filled {
             self.check_transfer();
         }
-        let blocked = self.locking(|run, kernel| {
-            let blocked = kernel.task(pid).state != State::Ready;
+        let state = self.locking(|run, kernel| {
+            let state = kernel.task(pid).state;
             detect_end(run, kernel);
-            blocked
+            state
         });
         self.unlock(false);
 
@@ -50,8 +50,12 @@ impl Engine for Process {
             self.watches.note(&effects);
         }
         self.stop_if_over();
-        if blocked {
+        if state != State::Ready {
+            let began = (self.run.blocked_nanoseconds.is_some() && state != State::Join).then(std::time::Instant::now);
             self.wait();
+            if let Some((sum, began)) = self.run.blocked_nanoseconds.as_ref().zip(began) {
+                sum.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
+            }
         }
         result
     }
