@@ -9,6 +9,7 @@ use cranelift_codegen::isa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, FuncId, Linkage, Module, ModuleResult};
 use cranelift_object::{ObjectBuilder, ObjectModule};
+use target_lexicon::{Aarch64Architecture, Architecture, BinaryFormat, PointerWidth, Triple};
 
 use super::{Engine, Error, define, frame_bytes, signature, target};
 use crate::ir::Program;
@@ -25,7 +26,7 @@ pub fn compile(program: &Program, yields: bool, triple: Option<&str>, with_listi
         Some(triple) => {
             let parsed =
                 triple.parse().map_err(|_| format!("`{triple}` is not a target, such as aarch64-apple-darwin"))?;
-            let machine = isa::lookup(parsed).ok().filter(is_supported);
+            let machine = Some(parsed).filter(is_supported).and_then(|it| isa::lookup(it).ok());
             machine.ok_or_else(|| {
                 format!(
                     "code can be made only for x86-64 and AArch64, not for `{triple}`\nfor Windows, only x86-64 will do"
@@ -42,15 +43,15 @@ pub fn compile(program: &Program, yields: bool, triple: Option<&str>, with_listi
 }
 
 /// Cranelift has no relocations for AArch64 in Windows's format, and the code takes words to be 64 bits, low byte first.
-fn is_supported(machine: &isa::Builder) -> bool {
-    let triple = machine.triple();
-    let has_words = triple.pointer_width().is_ok_and(|width| width.bits() == 64);
-    let names = [triple.architecture.to_string(), triple.binary_format.to_string()];
-    let is_known = matches!(
-        names.each_ref().map(String::as_str),
-        ["x86_64" | "x86_64h" | "aarch64", "elf" | "macho"] | ["x86_64", "coff"]
-    );
-    has_words && is_known
+fn is_supported(triple: &Triple) -> bool {
+    let has_format = match triple.binary_format {
+        BinaryFormat::Elf | BinaryFormat::Macho => true,
+        BinaryFormat::Coff => triple.architecture == Architecture::X86_64,
+        _ => false,
+    };
+    let is_known =
+        matches!(triple.architecture, Architecture::X86_64 | Architecture::Aarch64(Aarch64Architecture::Aarch64));
+    is_known && has_format && triple.pointer_width() == Ok(PointerWidth::U64)
 }
 
 #[allow(clippy::result_large_err)]

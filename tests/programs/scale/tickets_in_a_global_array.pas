@@ -1,8 +1,8 @@
 // $ cobegin verify tickets_in_a_global_array.pas
 //     mutual exclusion holds
 //     `next`, `serving` and `turn` matter only by their differences
-// $ cobegin verify tickets_in_a_global_array.pas -D cells=2    # exit 1
-//     Mutual exclusion can be violated
+// $ cobegin verify tickets_in_a_global_array.pas -D cells=2 --max-states 20000    # exit 1
+//     The program can deadlock
 const cells = 3;
 var next, serving : integer;
     turn : array[0..2] of integer;
