@@ -33,7 +33,7 @@ impl Translator<'_> {
                 let is_due = self.compare_with(IntCC::SignedLessThanOrEqual, left, 0);
                 self.rarely(is_due, |this| {
                     this.show(look);
-                    let next = this.runtime_with(Routine::Look, look.site, &[left], &[patience.into()]);
+                    let next = this.rare_runtime(Routine::Look, look.site, &[left], &[patience.into()]);
                     this.set(to, next);
                 });
             }
@@ -50,10 +50,10 @@ impl Translator<'_> {
     fn show(&mut self, look: &Look) {
         for &word in &look.words {
             let word = self.word(word);
-            self.runtime_with(Routine::Show, 0, &[word], &[]);
+            self.rare_runtime(Routine::Show, 0, &[word], &[]);
         }
         for &(address, bytes) in &look.memory {
-            self.runtime(Routine::ShowMemory, 0, &[address, bytes.into()]);
+            self.rare_runtime(Routine::ShowMemory, 0, &[], &[address, bytes.into()]);
         }
     }
 
@@ -69,7 +69,7 @@ impl Translator<'_> {
         if let Some(countdown) = countdown {
             let left = self.word(countdown.into());
             let is_watched = self.compare_with(IntCC::SignedLessThan, left, 0);
-            return self.rarely(is_watched, |this| _ = this.runtime_with(Routine::StopSpinning, site, &[left], &[]));
+            return self.rarely(is_watched, |this| _ = this.rare_runtime(Routine::StopSpinning, site, &[left], &[]));
         }
         let looking = self.field(offset_of!(Context, looking));
         self.rarely(looking, |this| {
@@ -88,7 +88,7 @@ impl Translator<'_> {
             let (address, after) = (this.address(access.place), this.word(value));
             let difference = this.builder.ins().isub(after, before);
             let in_monitor = this.unit.program.roots[access.place.root].home == Home::Monitor;
-            this.runtime_with(Routine::Wrote, 0, &[address, difference], &[Word::from(in_monitor).into()]);
+            this.rare_runtime(Routine::Wrote, 0, &[address, difference], &[Word::from(in_monitor).into()]);
         });
     }
 }

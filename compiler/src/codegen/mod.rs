@@ -1,6 +1,7 @@
 //! From the IR to native code, for either engine, through one translator.
 
 mod arithmetic;
+mod detours;
 mod frames;
 pub mod jit;
 pub mod link;
@@ -104,6 +105,7 @@ fn define(
             .map_err(|error| format!("cannot compile `{}`: {error:?}", function.name))?;
         module.clear_context(&mut context);
     }
+    detours::define_all(module, &unit)?;
     Ok(unit.functions)
 }
 

@@ -144,7 +144,8 @@ impl Translator<'_> {
             self.builder.def_var(self.turns, turns);
             let phase = self.builder.ins().band_imm_s(turns, TURNS_PER_PAUSE - 1);
             let is_due = self.compare_with(IntCC::Equal, phase, 0);
-            self.rarely(is_due, |this| _ = this.runtime(Routine::Pause, turn.site, &[Word::from(turn.polling).into()]));
+            let polling = Word::from(turn.polling).into();
+            self.rarely(is_due, |this| _ = this.rare_runtime(Routine::Pause, turn.site, &[], &[polling]));
         }
     }
 }

@@ -293,9 +293,12 @@ impl Translator<'_> {
         };
     }
 
+    pub fn import(&mut self, callee: FuncId) -> FuncRef {
+        *self.imported.entry(callee).or_insert_with(|| self.module.declare_func_in_func(callee, self.builder.func))
+    }
+
     fn call_native(&mut self, callee: FuncId, first: &[Value], arguments: &[Operand]) -> Value {
-        let callee =
-            *self.imported.entry(callee).or_insert_with(|| self.module.declare_func_in_func(callee, self.builder.func));
+        let callee = self.import(callee);
         let values: Vec<Value> =
             first.iter().copied().chain(arguments.iter().map(|&argument| self.word(argument))).collect();
         let call = self.builder.ins().call(callee, &values);
@@ -364,7 +367,7 @@ impl Translator<'_> {
         self.set_field(offset_of!(Context, fuel), left);
         let is_out = self.compare_with(IntCC::SignedLessThan, left, 0);
         self.rarely(is_out, |this| {
-            this.runtime(Routine::Refuel, 0, &[]);
+            this.rare_runtime(Routine::Refuel, 0, &[], &[]);
             if let Engine::Steps(_) = this.unit.engine {
                 this.stop_if_stopped();
             }

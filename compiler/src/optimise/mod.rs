@@ -2,6 +2,7 @@
 
 mod cache;
 mod inline;
+mod looks;
 mod ranges;
 mod rotate;
 
@@ -29,6 +30,7 @@ pub fn optimise(program: &mut Program, yields: bool) {
     for function in &mut program.functions {
         flow::remove_unreachable(function);
         ranges::remove_checks(function, &program.manifest);
+        looks::drop_needless(function, &program.manifest);
         rotate::rotate_loops(function);
         flow::remove_unreachable(function);
     }

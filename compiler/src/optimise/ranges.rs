@@ -1,11 +1,12 @@
 //! Interval analysis (Cousot and Cousot, 1977), to remove the range and overflow checks that cannot fail.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cobegin_runtime::Word;
 use cobegin_runtime::manifest::Manifest;
 
 use crate::analyse::flow::predecessors;
+use crate::analyse::loops::spins::Direction;
 use crate::ir::{Block, BlockId, Exit, Function, Instruction, Operand, Operation, Operator, Register, opposite};
 
 /// A function with more blocks times registers than this keeps its checks.
@@ -148,7 +149,7 @@ impl Known {
 
 /// The blocks must be numbered so that only the edges of loops lead backwards.
 pub fn remove_checks(function: &mut Function, manifest: &Manifest) {
-    if function.blocks.len() * function.registers.len() > LARGEST_TABLE {
+    if is_too_large(function) {
         return;
     }
     let mut copies: Vec<Copies> = Vec::new();
@@ -166,6 +167,57 @@ pub fn remove_checks(function: &mut Function, manifest: &Manifest) {
             known.pass(instruction, manifest);
             needed
         });
+    }
+}
+
+fn is_too_large(function: &Function) -> bool {
+    function.blocks.len() * function.registers.len() > LARGEST_TABLE
+}
+
+/// The copies, by block and position, that give a register its own value plus something that is never 0.
+pub fn moves(function: &Function, manifest: &Manifest) -> BTreeMap<(BlockId, usize), Direction> {
+    let mut moves = BTreeMap::new();
+    if is_too_large(function) {
+        return moves;
+    }
+    for (block, known) in solve(function, manifest).into_iter().enumerate() {
+        let Some(mut known) = known else { continue };
+        let mut sums: Vec<Sum> = Vec::new();
+        for (position, instruction) in function.blocks[block].instructions.iter().enumerate() {
+            if let Instruction::Copy { to, from: Operand::Register(from) } = *instruction
+                && let Some(sum) = sums.iter().find(|sum| sum.result == from && sum.old == to)
+            {
+                moves.insert((block, position), sum.direction);
+            }
+            sums.retain(|sum| instruction.written().is_none_or(|written| written != sum.result && written != sum.old));
+            sums.extend(Sum::of(instruction, &known));
+            known.pass(instruction, manifest);
+        }
+    }
+    moves
+}
+
+/// A register that is surely above another, or surely below it.
+struct Sum {
+    result: Register,
+    old: Register,
+    direction: Direction,
+}
+
+impl Sum {
+    fn of(instruction: &Instruction, known: &Known) -> Option<Sum> {
+        let Instruction::Compute { to, operation: Operation::Integer(operator), left, right, .. } = *instruction else {
+            return None;
+        };
+        if !matches!(operator, Operator::Add | Operator::Subtract) {
+            return None;
+        }
+        let direction = match Interval(0, 0).apply(operator, known.of(right)) {
+            Interval(1.., _) => Direction::Up,
+            Interval(_, ..0) => Direction::Down,
+            _ => return None,
+        };
+        Some(Sum { result: to, old: left.register()?, direction })
     }
 }
 

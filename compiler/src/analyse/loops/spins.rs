@@ -39,6 +39,7 @@ pub enum Engine {
 pub struct Suspect {
     pub site: SiteId,
     pub whole: Loop,
+    head: BlockId,
     latches: Vec<BlockId>,
 }
 
@@ -52,19 +53,29 @@ pub fn suspects(function: &Function) -> Vec<Suspect> {
             first.whole.carried.extend(found.carried);
             first.latches.push(found.latch);
         } else {
-            by_head.insert(head, Suspect { site: found.turn.site, latches: vec![found.latch], whole: found });
+            by_head.insert(head, Suspect { site: found.turn.site, head, latches: vec![found.latch], whole: found });
         }
     }
     let may_wait = |whole: &Loop| whole.turn.may_wait || !whole.ways_out(function).is_empty();
-    by_head.retain(|&head, suspect| may_wait(&suspect.whole) && suspect.may_idle(function, head));
-    by_head.into_values().collect()
+    let direction_at = |block: BlockId, position: usize| direction(&function.blocks[block].instructions[..=position]);
+    let is_suspect = |suspect: &Suspect| {
+        let is_carried = |register: Register| suspect.whole.carried.contains(&register);
+        may_wait(&suspect.whole) && suspect.may_idle(function, is_carried, direction_at)
+    };
+    by_head.into_values().filter(is_suspect).collect()
 }
 
 impl Suspect {
-    /// Whether some way round neither acts nor steps a counter.
-    fn may_idle(&self, function: &Function, head: BlockId) -> bool {
-        let counting = self.counting_blocks(function);
-        let (mut seen, mut pending) = (BTreeSet::new(), vec![head]);
+    /// Whether some way round neither acts nor steps a counter. `direction_at` says which way the instruction at a
+    /// position in a block surely moves the register that it writes.
+    pub fn may_idle(
+        &self,
+        function: &Function,
+        may_count: impl Fn(Register) -> bool,
+        direction_at: impl Fn(BlockId, usize) -> Option<Direction>,
+    ) -> bool {
+        let counting = self.counting_blocks(function, may_count, direction_at);
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![self.head]);
         while let Some(block) = pending.pop() {
             let is_idle = !counting.contains(&block) && !function.blocks[block].instructions.iter().any(surely_acts);
             if self.whole.body.contains(&block) && is_idle && seen.insert(block) {
@@ -74,14 +85,18 @@ impl Suspect {
         self.latches.iter().any(|latch| seen.contains(latch))
     }
 
-    /// The blocks that step a carried variable, which the loop only ever moves one way.
-    fn counting_blocks(&self, function: &Function) -> BTreeSet<BlockId> {
+    /// The blocks that step a variable which the loop only ever moves one way.
+    fn counting_blocks(
+        &self,
+        function: &Function,
+        may_count: impl Fn(Register) -> bool,
+        direction_at: impl Fn(BlockId, usize) -> Option<Direction>,
+    ) -> BTreeSet<BlockId> {
         let mut writes = BTreeMap::<Register, Vec<(BlockId, Option<Direction>)>>::new();
         for &block in &self.whole.body {
-            let instructions = &function.blocks[block].instructions;
-            for (position, instruction) in instructions.iter().enumerate() {
-                if let Some(variable) = instruction.written().filter(|it| self.whole.carried.contains(it)) {
-                    writes.entry(variable).or_default().push((block, direction(&instructions[..=position])));
+            for (position, instruction) in function.blocks[block].instructions.iter().enumerate() {
+                if let Some(variable) = instruction.written().filter(|&it| may_count(it)) {
+                    writes.entry(variable).or_default().push((block, direction_at(block, position)));
                 }
             }
         }
