@@ -1,7 +1,7 @@
-//! Tells the compiler's build script where these sources are, so that it can compile them into the static
+//! Tells the compiler's build script where this package is, so that it can compile it into the static
 //! library that it embeds. A sibling path would not survive `cargo package`.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::metadata=sources={}/src", std::env::var("CARGO_MANIFEST_DIR").expect("cargo sets it"));
+    println!("cargo::metadata=folder={}", std::env::var("CARGO_MANIFEST_DIR").expect("cargo sets it"));
 }

@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use crate::Word;
-use crate::failure::{Fault, FaultKind};
+use crate::fault::{Fault, FaultKind};
 use crate::manifest::{Manifest, SiteId};
 use crate::types::{BOOLEAN, CHAR, REAL};
 

@@ -2,29 +2,31 @@
 //!
 //! [`rules`] states who blocks and who wakes. [`threads`] runs those rules on OS threads, and `steps` runs them
 //! one step at a time. [`routines`] is the border between either engine and generated code.
-//!
-//! Without the `steps` feature this crate uses only `std`, so one `rustc` call can build it for executables.
+//! Only [`system`] knows which operating system this is.
 
 pub mod failure;
+mod fault;
 pub mod input;
 pub mod internal;
-pub mod interrupt;
 pub mod manifest;
 pub mod memory;
 pub mod output;
 pub mod random;
-pub mod room;
 pub mod routines;
 pub mod rules;
 #[cfg(feature = "steps")]
 pub mod steps;
+pub mod system;
 #[cfg(feature = "steps")]
 pub mod tally;
+#[cfg(feature = "threads")]
 pub mod threads;
 pub mod types;
 pub mod value;
 pub mod waits;
 pub mod wire;
+
+pub use system::{interrupt, room};
 
 /// Every scalar, address and argument of a runtime routine.
 pub type Word = i64;

@@ -1,7 +1,6 @@
 //! What the compiler tells the runtime about a program: enough to name every place, process and variable.
 
 use crate::Word;
-use crate::rules::Task;
 use crate::types::{Type, TypeId, Types};
 use crate::wire::wire;
 
@@ -122,14 +121,6 @@ impl Manifest {
         }
     }
 
-    pub fn process_name(&self, task: &Task) -> String {
-        let kind = &self.processes[task.kind as usize];
-        match kind.argument {
-            Some(ty) => format!("{}({})", kind.name, self.types.ordinal(ty, task.index)),
-            None => self.member_name(&kind.name, &kind.indices, task.index),
-        }
-    }
-
     pub fn endpoint_name(&self, endpoint: Word) -> String {
         match self.endpoints.iter().rfind(|endpoints| endpoints.first <= endpoint) {
             Some(found) => self.member_name(&found.name, &found.indices, endpoint - found.first),
@@ -137,7 +128,7 @@ impl Manifest {
         }
     }
 
-    fn member_name(&self, name: &str, indices: &[TypeId], mut position: Word) -> String {
+    pub(crate) fn member_name(&self, name: &str, indices: &[TypeId], mut position: Word) -> String {
         let mut values = Vec::new();
         for &index in indices.iter().rev() {
             let count = self.types.count(index).max(1);

@@ -35,7 +35,7 @@ pub struct Context {
     pub observing: Word,
     /// Set inside `< >`.
     pub atomic: Word,
-    /// What a function that can be suspended returned.
+    /// What a function that can be suspended returned. On threads, what a routine that was called rarely did.
     pub result: Word,
     /// The last loop that turned since the process's last step.
     pub last_turn: Word,
@@ -212,6 +212,7 @@ macro_rules! routines {
             })*
         }
 
+        #[cfg(feature = "threads")]
         #[allow(non_snake_case)]
         mod exports {
             use super::*;

@@ -5,6 +5,11 @@
 use crate::Word;
 use crate::wire::wire;
 
+/// The holder and five queues, which come before a monitor's variables.
+pub(crate) const MONITOR_HEADER_BYTES: Word = 48;
+/// The value and one queue.
+pub(crate) const SEMAPHORE_BYTES: Word = 16;
+
 pub type TypeId = u32;
 
 pub const INTEGER: TypeId = 0;
@@ -50,7 +55,7 @@ pub enum Type {
     Channel {
         element: TypeId,
     },
-    /// The fields follow the queues of [`crate::rules::monitor`].
+    /// The fields follow its holder and its queues.
     Monitor {
         name: String,
         number: u32,
@@ -114,8 +119,8 @@ impl Types {
             Type::Range { base, .. } => self.size(*base),
             Type::Array { index, element } => aligned(self.count(*index).saturating_mul(self.size(*element))),
             Type::Record { fields } => end(fields, 8),
-            Type::Monitor { fields, .. } => end(fields, crate::rules::monitor::HEADER_BYTES),
-            Type::Semaphore { .. } => crate::rules::semaphore::BYTES,
+            Type::Monitor { fields, .. } => end(fields, MONITOR_HEADER_BYTES),
+            Type::Semaphore { .. } => SEMAPHORE_BYTES,
             _ => 8,
         };
         self.sizes.push(size);

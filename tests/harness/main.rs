@@ -1,16 +1,26 @@
 //! Every example, every file in `tests/programs` and every page of the manual is a test.
 
+mod foreign;
 mod launch;
+mod platform;
+mod sample;
 mod transcript;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use launch::{cobegin, files_in, root};
+use launch::{files_in, root};
 use libtest_mimic::{Arguments, Trial};
+use platform::Platform;
+use sample::Sample;
 use serde_json::Value;
 
 fn main() {
+    let trials = Platform::foreign().map_or_else(own_trials, foreign::trials);
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+fn own_trials() -> Vec<Trial> {
     let trial = |path: std::path::PathBuf, test: fn(&Path)| {
         Trial::test(path.strip_prefix(root()).unwrap().display().to_string(), move || {
             test(&path);
@@ -22,7 +32,7 @@ fn main() {
         .flat_map(|folder| files_in(folder, &["pas"]))
         .map(|path| trial(path, program));
     let pages = files_in("docs", &["md"]).into_iter().chain([root().join("README.md")]).map(|path| trial(path, page));
-    libtest_mimic::run(&Arguments::from_args(), programs.chain(pages).collect()).exit();
+    programs.chain(pages).collect()
 }
 
 /// Runs the `console` blocks in a copy of the examples, where each `pascal` block that names itself is a file too.
@@ -37,7 +47,7 @@ fn page(path: &Path) {
             ("pascal", Some(name)) => std::fs::write(scratch.path().join(name), block).unwrap(),
             ("console", _) => transcript::parse(block.lines().map(Some))
                 .iter()
-                .for_each(|transcript| transcript.check(scratch.path())),
+                .for_each(|transcript| transcript.check(&Platform::Own, scratch.path())),
             _ => {}
         }
     }
@@ -49,38 +59,17 @@ fn page(path: &Path) {
 }
 
 fn program(path: &Path) {
-    let (text, folder) = (std::fs::read_to_string(path).unwrap(), path.parent().unwrap());
-    let transcripts =
-        transcript::parse(text.lines().map(|line| line.strip_prefix("// ").filter(|it| it.starts_with(['$', ' ']))));
-    transcripts.iter().for_each(|transcript| transcript.check(folder));
-
-    if transcripts.first().is_some_and(|first| first.arguments[0] == "prove") {
+    let sample = Sample::read(path);
+    sample.transcripts.iter().for_each(|transcript| transcript.check(&Platform::Own, &sample.folder));
+    if sample.is_for("prove") {
         return;
     }
 
-    // The rest takes the program as its first command does.
-    let (mut program, mut input) = (vec![path.file_name().unwrap().to_str().unwrap()], "");
-    if let Some(first) = transcripts.first() {
-        let meaning = first
-            .arguments
-            .windows(2)
-            .filter(|pair| ["-D", "--signal", "--semaphores", "--server"].contains(&&*pair[0]) && pair[1] != "all");
-        program = first
-            .arguments
-            .iter()
-            .map(String::as_str)
-            .filter(|it| it.ends_with(".pas") || it.ends_with(".md"))
-            .collect();
-        program.extend(meaning.flatten().map(|it| it.split(',').next().unwrap()));
-        input = &first.input;
-    }
-    let run = |command: &str| {
-        cobegin(folder, &[&Vec::from_iter(command.split(' '))[..], &program, &["--json"]].concat(), input)
-    };
-    let marks = text.lines().zip(1..).filter_map(|(line, number)| Some((number, line.split_once("//~ ")?.1)));
+    let run = |command: &str| sample.run(&Platform::Own, &format!("{command} --json"));
+    let marks = sample.text.lines().zip(1..).filter_map(|(line, number)| Some((number, line.split_once("//~ ")?.1)));
     let expected: BTreeSet<(u64, String)> =
         marks.flat_map(|(number, marks)| marks.split(", ").map(move |mark| (number, mark.into()))).collect();
-    assert!(!expected.is_empty() || !transcripts.is_empty(), "this file expects nothing");
+    assert!(!expected.is_empty() || !sample.transcripts.is_empty(), "this file expects nothing");
     let checked = run("check");
     let found = |it: &Value| {
         (it["line"].as_u64().unwrap(), format!("{} {}", it["severity"].as_str().unwrap(), it["code"].as_str().unwrap()))
@@ -93,10 +82,7 @@ fn program(path: &Path) {
         .map(found)
         .collect();
     assert_eq!(found, expected, "{}", checked.stderr);
-    if checked.status == Some(0)
-        && !text.contains("// Too heavy to compare the engines")
-        && transcripts.first().is_none_or(|first| first.arguments[0] != "time")
-    {
+    if checked.status == Some(0) && !sample.is_heavy() {
         compare_engines(&run);
     }
 }

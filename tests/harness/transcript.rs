@@ -1,9 +1,9 @@
 //! Commands with what they must print, as written in a program's comments or in the manual. See `tests/README.md`.
 
 use std::path::Path;
-use std::process::Command;
 
-use crate::launch::{Ran, cobegin, finish};
+use crate::launch::{Ran, finish};
+use crate::platform::Platform;
 
 #[derive(Default)]
 pub struct Transcript {
@@ -50,20 +50,21 @@ fn squeezed(text: &str) -> String {
 
 impl Transcript {
     /// A `run` must do the same when built, and the same on one thread.
-    pub fn check(&self, folder: &Path) {
+    pub fn check(&self, platform: &Platform, folder: &Path) {
         let arguments: Vec<&str> = self.arguments.iter().map(String::as_str).collect();
-        self.compare(&cobegin(folder, &arguments, &self.input));
+        self.compare(&platform.cobegin(folder, &arguments, &self.input));
         if arguments[0] == "run"
             && self.status < 2
             && !arguments.iter().any(|it| ["--sequential", "--seed", "--timeout", "--json"].contains(it))
         {
             let scratch = tempfile::tempdir().unwrap();
-            let built = scratch.path().join("built");
-            let building = cobegin(folder, &[&["build", "-o", built.to_str().unwrap()], &arguments[1..]].concat(), "");
+            let built = scratch.path().join("built.exe");
+            let building =
+                platform.cobegin(folder, &[&["build", "-o", built.to_str().unwrap()], &arguments[1..]].concat(), "");
             assert_eq!(building.status, Some(0), "{building:#?}");
-            let ran = finish(&mut Command::new(built), &self.input);
+            let ran = finish(&mut platform.command(&built), &self.input);
             self.compare(&Ran { stderr: building.stderr + &ran.stderr, ..ran });
-            self.compare(&cobegin(folder, &[&arguments[..], &["--sequential"]].concat(), &self.input));
+            self.compare(&platform.cobegin(folder, &[&arguments[..], &["--sequential"]].concat(), &self.input));
         }
     }
 

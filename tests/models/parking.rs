@@ -1,6 +1,6 @@
 //! The runtime's lock and parker, under loom's interleavings and memory orderings, with up to three preemptions.
 
-#[path = "../../runtime/src/threads/parking.rs"]
+#[path = "../../runtime/src/system/parking.rs"]
 mod parking;
 
 mod primitives {

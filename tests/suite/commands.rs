@@ -75,6 +75,43 @@ fn code_has_yields_only_when_asked() {
 }
 
 #[test]
+fn only_a_loop_that_may_stand_still_is_watched() {
+    let program = |steps: &str| {
+        folder_with(format!(
+            "var i, j : integer;
+            begin for i := {steps} do begin j := 1; while (j < 9000) and (j > -9000) do j := j + i end; print(j) end."
+        ))
+    };
+    for (steps, may_spin) in [("1 to 9", false), ("-9 to -1", false), ("9 downto 0", true), ("-1 to 1", true)] {
+        let folder = program(steps);
+        let listing = cobegin(folder.path(), &["build", "a.pas", "--emit", "ir"], "").stdout;
+        assert_eq!(listing.contains("look"), may_spin, "{steps}\n{listing}");
+        assert_eq!(cobegin(folder.path(), &["run", "a.pas"], "").stderr.contains("deadlock"), may_spin, "{steps}");
+    }
+}
+
+#[test]
+fn a_look_at_a_loop_leaves_its_registers_alone() {
+    let folder = folder_with("var n : integer; begin read(n); while n mod 7 <> 0 do n := n * n mod 91; print(n) end.");
+    let listing = cobegin(folder.path(), &["build", "a.pas", "--emit", "clif"], "").stdout;
+    assert!(listing.contains("preserve_all"), "{listing}");
+    assert!(cobegin(folder.path(), &["run", "a.pas"], "1").stderr.contains("deadlock"));
+}
+
+#[test]
+fn another_linker_can_be_named() {
+    let folder = folder_with("begin print(1) end.");
+    let build = |linker: &str| {
+        let mut command = Command::new(COMPILER);
+        finish(command.args(["build", "a.pas"]).current_dir(folder.path()).env("COBEGIN_LINKER", linker), "")
+    };
+    assert!(build("./none").stderr.contains("cannot run the linker `./none`, which COBEGIN_LINKER names"));
+    assert!(build("false").stderr.contains("the linker `false` failed"));
+    assert!(!folder.path().join("a").exists());
+    assert_eq!(build("cc").status, Some(0));
+}
+
+#[test]
 fn objects_are_made_for_other_machines() {
     let folder = folder_with(std::fs::read(crate::launch::root().join("examples/timing/sort.pas")).unwrap());
     let headers: [(&str, usize, &[u8]); 3] = [

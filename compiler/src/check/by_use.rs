@@ -148,7 +148,7 @@ impl<'a> Checker<'a> {
 
         for target in targets {
             let Some(subject) = indexed_name(target).and_then(|(name, _)| self.subject(name)) else { continue };
-            let reads = |latest: &Use| value.span.start <= latest.span.start && latest.span.end <= value.span.end;
+            let reads = |latest: &Use| value.span.contains(latest.span);
             let is_update = matches!(&value.kind, Syntax::Binary(_, old, _) if old.span == target.span);
             if is_update || self.by_use.uses.get(&subject).and_then(|uses| uses.last()).is_some_and(reads) {
                 continue;

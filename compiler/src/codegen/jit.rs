@@ -103,8 +103,16 @@ fn compile<E: routines::Engine>(program: &Program, engine: Engine) -> Result<Vec
     let mut builder =
         JITBuilder::with_isa(target(cranelift_native::builder()?, false)?, cranelift_module::default_libcall_names());
     builder.symbols(Routine::ALL.iter().map(|routine| (routine.symbol(), routine.address::<E>())));
+    builder.symbol("memset", fill as *const u8);
     let mut module = JITModule::new(builder);
     let functions = define(&mut module, program, engine, None)?;
     module.finalize_definitions().map_err(|error| error.to_string())?;
     Ok(functions.into_iter().map(|function| module.get_finalized_function(function)).collect())
+}
+
+/// The only function of the C library that compiled code calls. A static executable has no table to look it up in.
+unsafe extern "C" fn fill(start: *mut u8, byte: i32, length: usize) -> *mut u8 {
+    // SAFETY: compiled code passes a variable and its size.
+    unsafe { start.write_bytes(byte as u8, length) };
+    start
 }

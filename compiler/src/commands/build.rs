@@ -1,5 +1,6 @@
 //! `cobegin build`.
 
+use std::env::consts::EXE_EXTENSION;
 use std::path::PathBuf;
 
 use super::cli::{self, Emit};
@@ -13,12 +14,16 @@ pub fn build(given: &cli::Build, console: &Console) -> Status {
     let by_default =
         || {
             PathBuf::from(given.program.files[0].file_name().unwrap_or_default())
-                .with_extension(if given.emit.is_some() { "o" } else { "" })
+                .with_extension(if given.emit.is_some() { "o" } else { EXE_EXTENSION })
         };
     if given.output.is_none() && !is_text && files::is_standard_input(&given.program.files[0]) {
         return Err(String::from("standard input gives no name for the result; choose one with `-o`").into());
     }
-    let destination = given.output.clone().or_else(|| (!is_text).then(by_default));
+    let mut destination = given.output.clone().or_else(|| (!is_text).then(by_default));
+    // Windows runs only what has the extension.
+    if let Some(path) = destination.as_mut().filter(|path| given.emit.is_none() && path.extension().is_none()) {
+        path.add_extension(EXE_EXTENSION);
+    }
     let (front, program) = load::runnable(&given.program, console)?;
     destination.iter().try_for_each(|path| files::check_destination(path, &given.program.files))?;
     let program = pipeline::for_threads(program, given.yields, true);

@@ -1,8 +1,11 @@
 //! Results go to standard output, and all else to standard error.
+//!
+//! The text already has its colours or not. `anstream` makes a Windows console understand them.
 
 use std::io::{ErrorKind, IsTerminal, Read, Write};
 use std::time::Duration;
 
+use anstream::AutoStream;
 use clap::ColorChoice;
 use cobegin_grammar::diagnostic::Diagnostic;
 use cobegin_runtime::input::Input;
@@ -45,7 +48,7 @@ impl Console {
     }
 
     pub fn print(&self, text: &str) -> Result<(), Stop> {
-        let mut stdout = std::io::stdout().lock();
+        let mut stdout = AutoStream::always(std::io::stdout().lock());
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
                 Err(format!("cannot write the output: {error}").into())
@@ -65,7 +68,7 @@ impl Console {
 
     pub fn aside(&self, text: &str) {
         // With standard error closed there is nobody left to tell.
-        let _ = std::io::stderr().write_all(text.as_bytes());
+        let _ = AutoStream::always(std::io::stderr().lock()).write_all(text.as_bytes());
     }
 
     /// They fit a terminal. Anywhere else each message stays on one line, for the tools that read them.
@@ -107,7 +110,8 @@ impl Console {
             return Ok(Input::default());
         }
         if std::io::stdin().is_terminal() {
-            self.aside("The program reads. Type all of its input, then Ctrl-D.\n");
+            let ending = if cfg!(windows) { "Ctrl-Z and Enter" } else { "Ctrl-D" };
+            self.aside(&format!("The program reads. Type all of its input, then {ending}.\n"));
         }
         let mut bytes = Vec::new();
         std::io::stdin()

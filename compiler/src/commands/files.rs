@@ -1,7 +1,6 @@
 //! Reads sources, and writes results whole or not at all.
 
-use std::io::{Read, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use cobegin_grammar::limits::SOURCE_BYTES;
@@ -36,13 +35,25 @@ pub fn is_standard_input(path: &Path) -> bool {
 }
 
 pub fn reason(error: &std::io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).split(" at path ").next().unwrap_or(&text).to_lowercase()
+    // Windows has its own sentences for these, in the user's language.
+    let text = match error.kind() {
+        ErrorKind::NotFound => "no such file or directory".into(),
+        ErrorKind::PermissionDenied => "permission denied".into(),
+        _ => error.to_string(),
+    };
+    text.split(" (os error")
+        .next()
+        .unwrap_or(&text)
+        .split(" at path ")
+        .next()
+        .unwrap_or(&text)
+        .trim_end_matches('.')
+        .to_lowercase()
 }
 
 pub fn is_same(first: &Path, second: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));
-    identity(first).is_some() && identity(first) == identity(second)
+    // Opening a pipe to compare it could wait for ever.
+    first.is_file() && second.is_file() && same_file::is_same_file(first, second).unwrap_or(false)
 }
 
 /// Refuses a destination before any time is spent on what would go there.
@@ -73,9 +84,10 @@ pub fn write(path: &Path, bytes: &[u8], executable: bool) -> Result<(), String> 
         if before.as_ref().is_some_and(|before| !before.is_file()) {
             return std::fs::write(path, bytes);
         }
-        let permissions = std::fs::Permissions::from_mode(if executable { 0o777 } else { 0o666 });
-        let mut draft =
-            tempfile::Builder::new().prefix(".cobegin").permissions(permissions).tempfile_in(folder_of(&target))?;
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if executable { 0o777 } else { 0o666 }));
+        let mut draft = builder.prefix(".cobegin").tempfile_in(folder_of(&target))?;
         draft.write_all(bytes)?;
         if let Some(before) = before.as_ref().filter(|_| !executable) {
             draft.as_file().set_permissions(before.permissions())?;

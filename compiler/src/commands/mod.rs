@@ -11,7 +11,6 @@ mod fmt;
 mod grade;
 mod graph;
 mod load;
-mod machine;
 mod prove;
 mod race;
 mod replay;

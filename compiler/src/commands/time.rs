@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use cobegin_grammar::names::fold;
 use cobegin_runtime::input::Input;
+use cobegin_runtime::system::cpus;
 use cobegin_runtime::threads::{Ending, Executable, Options, Threads};
 use cobegin_runtime::waits::list;
 use cobegin_runtime::{Word, interrupt, value};
 use indicatif::ProgressBar;
 
 use super::cli::{self, Meaning};
-use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, files, load, machine};
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, files, load};
 use crate::analyse::loops::plainly_endless;
 use crate::check::Define;
 use crate::hir::RoutineId;
@@ -47,8 +48,8 @@ struct Bench<'a> {
 pub fn time(given: &cli::Time, console: &Console) -> Status {
     given.page.check(&given.program)?;
     let (sources, sizes, cpus) =
-        (files::read_sources(&given.program.files)?, sizes(&given.program.meaning)?, machine::cpus());
-    let cpus = cpus.filter(|cpus| machine::confine(cpus));
+        (files::read_sources(&given.program.files)?, sizes(&given.program.meaning)?, cpus::usable());
+    let cpus = cpus.filter(|cpus| cpus::confine(cpus));
     let mut bench = Bench {
         given,
         modes: modes(cpus.as_deref()),
@@ -162,11 +163,11 @@ impl Bench<'_> {
         let (mut pools, mut expected) = (Vec::new(), Vec::new());
         for round in 0..=self.given.repeat {
             let widest = self.modes.last().filter(|_| round < MOST_PROBES);
-            self.circumstances.shares.extend(widest.map(|mode| machine::least_share(&mode.cpus, mode.count)));
+            self.circumstances.shares.extend(widest.map(|mode| cpus::least_share(&mode.cpus, mode.count)));
             for (position, row) in rows.iter_mut().enumerate() {
                 let (subject, mode) = (position / self.modes.len(), position % self.modes.len());
                 if !self.modes[mode].cpus.is_empty() {
-                    machine::confine(&self.modes[mode].cpus);
+                    cpus::confine(&self.modes[mode].cpus);
                 }
                 pools.extend((mode == pools.len()).then(|| Threads::new(executable)));
                 let input = self.input.clone().unwrap_or_default();

@@ -4,10 +4,11 @@ use cobegin_runtime::input::Input;
 use cobegin_runtime::interrupt;
 use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::steps::{self, verify::Settings};
+use cobegin_runtime::system::memory;
 use serde_json::Value;
 
 use super::cli::{self, Signal};
-use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, clients, load, machine};
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, clients, load};
 use crate::caveats::Caveats;
 use crate::pipeline::Front;
 use crate::report::diagnostics;
@@ -109,8 +110,8 @@ impl cli::Limits {
     pub fn bytes(&self) -> u64 {
         let given = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
         // A vector that doubles needs the addresses of three times its contents for a moment.
-        let addressable = machine::free_address_space().map_or(u64::MAX, |bytes| bytes / 3);
-        given.unwrap_or_else(|| machine::free_memory() / 3 * 2).min(addressable)
+        let addressable = memory::free_address_space().map_or(u64::MAX, |bytes| bytes / 3);
+        given.unwrap_or_else(|| memory::free_memory() / 3 * 2).min(addressable)
     }
 
     pub fn settings(&self) -> Settings {

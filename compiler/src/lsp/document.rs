@@ -1,9 +1,11 @@
 //! One open file, and the answers about it. The protocol counts columns in UTF-16 units.
 
-use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
 use cobegin_grammar::limits::{DIAGNOSTICS, SOURCE_BYTES};
 use cobegin_runtime::types::Type;
-use serde_json::{Value, json};
+use lsp_types::{
+    self as lsp, CodeAction, CodeActionKind, DiagnosticSeverity, Hover, Location, Position, Range, TextEdit, Uri,
+};
 
 use crate::check::{Mention, Mentioned, Settings};
 use crate::hir::{Home, RoutineId, RoutineKind, VariableId};
@@ -13,7 +15,7 @@ use crate::source::{SourceFile, Sources};
 use crate::{lower, prove};
 
 pub struct Document {
-    uri: String,
+    uri: Uri,
     front: Front,
 }
 
@@ -32,10 +34,10 @@ fn add_proofs(front: &mut Front) {
 }
 
 impl Document {
-    pub fn new(uri: &str, text: &str, settings: &Settings) -> Self {
+    pub fn new(uri: &Uri, text: &str, settings: &Settings) -> Self {
         let fits = text.len() <= SOURCE_BYTES;
         let text = if fits { text.replace("\r\n", "\n").replace('\r', "\n") } else { String::new() };
-        let mut front = Front::new(Sources::single(uri, &text), settings.clone());
+        let mut front = Front::new(Sources::single(uri.as_str(), &text), settings.clone());
         if !fits {
             front.checked.diagnostics = vec![Diagnostic::error(
                 "limit",
@@ -44,66 +46,88 @@ impl Document {
             )];
         }
         add_proofs(&mut front);
-        Document { uri: uri.into(), front }
+        Document { uri: uri.clone(), front }
     }
 
     fn file(&self) -> &SourceFile {
         &self.front.sources.files[0]
     }
 
-    fn position(&self, offset: u32) -> Value {
-        let (file, line) = (self.file(), self.file().line_index(offset as usize));
-        json!({"line": line, "character": file.text.get(file.lines[line]..offset as usize).map_or(0, |before| before.encode_utf16().count())})
+    fn position(&self, offset: u32) -> Position {
+        let file = self.file();
+        let line = file.line_index(offset as usize);
+        let before = file.text.get(file.lines[line]..offset as usize).unwrap_or("");
+        Position::new(line as u32, before.encode_utf16().count() as u32)
     }
 
-    fn range(&self, span: Span) -> Value {
-        json!({"start": self.position(span.start), "end": self.position(span.end)})
+    fn range(&self, span: Span) -> Range {
+        Range::new(self.position(span.start), self.position(span.end))
     }
 
-    fn offset(&self, position: &Value) -> Option<u32> {
-        let line = self.file().line_range(position["line"].as_u64()?.min(u32::MAX.into()) as usize);
-        let mut units = position["character"].as_u64()? as usize;
+    fn location(&self, span: Span) -> Location {
+        Location::new(self.uri.clone(), self.range(span))
+    }
+
+    fn offset(&self, position: Position) -> u32 {
+        let line = self.file().line_range(position.line as usize);
+        let mut units = position.character as usize;
         let before = self.file().text[line.clone()]
             .chars()
             .take_while(|&it| it != '\n' && units.checked_sub(it.len_utf16()).map(|left| units = left).is_some());
-        Some((line.start + before.map(char::len_utf8).sum::<usize>()) as u32)
+        (line.start + before.map(char::len_utf8).sum::<usize>()) as u32
     }
 
-    fn diagnostic(&self, diagnostic: &Diagnostic) -> Value {
-        let related = |(span, label): &(Span, String)| json!({"location": {"uri": self.uri, "range": self.range(*span)}, "message": label});
-        let message = diagnostic.hints.iter().fold(diagnostic.message.clone(), |message, hint| message + "\n" + hint);
-        json!({"range": self.range(self.front.sources.first_line(diagnostic.span)), "severity": diagnostic.severity as u8 + 1, "code": diagnostic.code, "source": "cobegin",
-            "message": message, "relatedInformation": Vec::from_iter(diagnostic.related.iter().map(related))})
+    fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+        let severity = match diagnostic.severity {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Note => DiagnosticSeverity::INFORMATION,
+        };
+        let related = |(span, label): &(Span, String)| lsp::DiagnosticRelatedInformation {
+            location: self.location(*span),
+            message: label.clone(),
+        };
+        lsp::Diagnostic {
+            range: self.range(self.front.sources.first_line(diagnostic.span)),
+            severity: Some(severity),
+            code: Some(lsp::NumberOrString::String(diagnostic.code.into())),
+            source: Some("cobegin".into()),
+            message: diagnostic.hints.iter().fold(diagnostic.message.clone(), |message, hint| message + "\n" + hint),
+            related_information: Some(diagnostic.related.iter().map(related).collect()),
+            ..lsp::Diagnostic::default()
+        }
     }
 
-    pub fn diagnostics(&self) -> Value {
+    pub fn diagnostics(&self) -> Vec<lsp::Diagnostic> {
         self.front.checked.diagnostics.iter().take(DIAGNOSTICS).map(|diagnostic| self.diagnostic(diagnostic)).collect()
     }
 
-    pub fn fixes(&self, range: &Value) -> Option<Value> {
-        let (start, end) = (self.offset(&range["start"])?, self.offset(&range["end"])?);
+    pub fn fixes(&self, range: Range) -> Vec<CodeAction> {
+        let (start, end) = (self.offset(range.start), self.offset(range.end));
         let action = |diagnostic: &Diagnostic| {
             let (span, text) = diagnostic.fix.as_ref().filter(|(span, _)| {
                 span.start.min(diagnostic.span.start) <= end && start <= span.end.max(diagnostic.span.end)
             })?;
-            let title = if text.is_empty() { "Remove it".into() } else { format!("Write `{}`", text.trim()) };
-            let edit = json!({"changes": {&self.uri: [{"range": self.range(*span), "newText": text}]}});
-            Some(
-                json!({"title": title, "kind": "quickfix", "diagnostics": [self.diagnostic(diagnostic)], "edit": edit}),
-            )
+            let edits = vec![TextEdit::new(self.range(*span), text.clone())];
+            Some(CodeAction {
+                title: if text.is_empty() { "Remove it".into() } else { format!("Write `{}`", text.trim()) },
+                kind: Some(CodeActionKind::QUICKFIX),
+                diagnostics: Some(vec![self.diagnostic(diagnostic)]),
+                edit: Some(lsp::WorkspaceEdit::new([(self.uri.clone(), edits)].into())),
+                ..CodeAction::default()
+            })
         };
-        Some(self.front.checked.diagnostics.iter().filter_map(action).collect())
+        self.front.checked.diagnostics.iter().filter_map(action).collect()
     }
 
-    pub fn formatting(&self) -> Option<Value> {
+    pub fn formatting(&self) -> Option<Vec<TextEdit>> {
         let text = self.front.formatted()?.pop()?;
-        Some(
-            json!([{"range": self.range(Span { file: 0, start: 0, end: self.file().text.len() as u32 }), "newText": text}]),
-        )
+        let whole = Span { file: 0, start: 0, end: self.file().text.len() as u32 };
+        Some(vec![TextEdit::new(self.range(whole), text)])
     }
 
-    fn mention(&self, position: &Value) -> Option<&Mention> {
-        let offset = self.offset(position)?;
+    fn mention(&self, position: Position) -> Option<&Mention> {
+        let offset = self.offset(position);
         self.front
             .checked
             .mentions
@@ -112,11 +136,11 @@ impl Document {
             .max_by_key(|mention| mention.span.start)
     }
 
-    pub fn definition(&self, position: &Value) -> Option<Value> {
-        Some(json!({"uri": self.uri, "range": self.range(self.mention(position)?.declaration)}))
+    pub fn definition(&self, position: Position) -> Option<Location> {
+        Some(self.location(self.mention(position)?.declaration))
     }
 
-    pub fn hover(&self, position: &Value) -> Option<Value> {
+    pub fn hover(&self, position: Position) -> Option<Hover> {
         let (mention, program) = (self.mention(position)?, &self.front.checked.program);
         let name = self.front.sources.slice(mention.declaration);
         let (code, remark) = match mention.meaning {
@@ -125,9 +149,9 @@ impl Document {
             Mentioned::Constant(ty) => (format!("const {name} : {}", program.types.name(ty)), ""),
             Mentioned::Type(ty) => (format!("type {name} = {}", program.types.name(ty)), ""),
         };
-        Some(
-            json!({"contents": {"kind": "markdown", "value": format!("```pascal\n{code}\n```\n{remark}")}, "range": self.range(mention.span)}),
-        )
+        let markup =
+            lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value: format!("```pascal\n{code}\n```\n{remark}") };
+        Some(Hover { contents: lsp::HoverContents::Markup(markup), range: Some(self.range(mention.span)) })
     }
 
     fn declared(&self, variable: VariableId) -> String {

@@ -1,32 +1,41 @@
 //! The language server: the protocol's messages, over standard input and output.
 
 mod document;
+mod parameters;
 
 use std::collections::HashMap;
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{
+    DidChangeTextDocument, DidCloseTextDocument, DidOpenTextDocument, Exit, Notification as _, PublishDiagnostics,
+};
+use lsp_types::request::{CodeActionRequest, Formatting, GotoDefinition, HoverRequest, Request as _, Shutdown};
+use lsp_types::{
+    InitializeResult, OneOf, PublishDiagnosticsParams, ServerCapabilities, ServerInfo, TextDocumentSyncKind,
+};
 use serde_json::{Value, json};
 
 use crate::check::Settings;
 use document::Document;
+use parameters::{Missing, Parameters};
 
 struct Server {
     connection: Connection,
     settings: Settings,
+    /// By their URIs.
     documents: HashMap<String, Document>,
 }
 
 /// Gives the exit status, which the protocol wants to be 1 unless the editor asked for a shutdown.
 pub fn serve(settings: Settings) -> Result<u8, String> {
-    let (connection, threads) = Connection::stdio();
-    let capabilities = json!({"textDocumentSync": 1, "hoverProvider": true, "definitionProvider": true, "documentFormattingProvider": true, "codeActionProvider": true});
     let broken =
         |error: &dyn std::fmt::Display| format!("the editor did not follow the language server protocol: {error}");
+    let (connection, threads) = Connection::stdio();
     let (id, _) = connection.initialize_start().map_err(|error| broken(&error))?;
-    let about =
-        json!({"capabilities": capabilities, "serverInfo": {"name": "cobegin", "version": env!("CARGO_PKG_VERSION")}});
-    connection.initialize_finish(id, about).map_err(|error| broken(&error))?;
-    let (mut server, mut was_shut_down) = (Server { connection, settings, documents: HashMap::new() }, false);
+    connection.initialize_finish(id, json!(introduction())).map_err(|error| broken(&error))?;
+
+    let mut server = Server { connection, settings, documents: HashMap::new() };
+    let mut was_shut_down = false;
     while let Ok(message) = server.connection.receiver.recv() {
         match message {
             Message::Request(request) if was_shut_down => {
@@ -34,17 +43,31 @@ pub fn serve(settings: Settings) -> Result<u8, String> {
                 server.send(Response::new_err(request.id, ErrorCode::InvalidRequest as i32, refusal).into());
             }
             Message::Request(request) => {
-                was_shut_down = request.method == "shutdown";
-                server.send(server.answer(request).into());
+                was_shut_down = request.method == Shutdown::METHOD;
+                server.send(server.respond(request).into());
             }
-            Message::Notification(notification) if notification.method == "exit" => break,
+            Message::Notification(notification) if notification.method == Exit::METHOD => break,
             Message::Notification(notification) => server.take_note(&notification),
             Message::Response(_) => {}
         }
     }
+
     drop(server);
     threads.join().map_err(|error| broken(&error))?;
     Ok((!was_shut_down).into())
+}
+
+fn introduction() -> InitializeResult {
+    let capabilities = ServerCapabilities {
+        text_document_sync: Some(TextDocumentSyncKind::FULL.into()),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        code_action_provider: Some(true.into()),
+        ..ServerCapabilities::default()
+    };
+    let about = ServerInfo { name: "cobegin".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
+    InitializeResult { capabilities, server_info: Some(about) }
 }
 
 impl Server {
@@ -53,61 +76,57 @@ impl Server {
         let _ = self.connection.sender.send(message);
     }
 
-    fn take_note(&mut self, Notification { method, params }: &Notification) {
-        let Some(uri) = params["textDocument"]["uri"].as_str() else { return };
-        let text = match method.as_str() {
-            "textDocument/didOpen" => params["textDocument"]["text"].as_str(),
-            "textDocument/didChange" => {
-                params["contentChanges"].as_array().and_then(|changes| changes.last()?["text"].as_str())
-            }
-            "textDocument/didClose" => None,
+    fn take_note(&mut self, notification: &Notification) {
+        let given = Parameters(&notification.params);
+        let Ok(uri) = given.uri() else { return };
+        let text = match notification.method.as_str() {
+            DidOpenTextDocument::METHOD => given.opened_text(),
+            DidChangeTextDocument::METHOD => given.changed_text(),
+            DidCloseTextDocument::METHOD => None,
             _ => return,
         };
         match text {
-            Some(text) => self.documents.insert(uri.into(), Document::new(uri, text, &self.settings)),
-            None => self.documents.remove(uri),
+            Some(text) => self.documents.insert(uri.as_str().into(), Document::new(&uri, text, &self.settings)),
+            None => self.documents.remove(uri.as_str()),
         };
-        let diagnostics = self.documents.get(uri).map_or(json!([]), Document::diagnostics);
-        self.send(
-            Notification::new(
-                "textDocument/publishDiagnostics".into(),
-                json!({"uri": uri, "diagnostics": diagnostics}),
-            )
-            .into(),
-        );
+
+        let diagnostics = self.documents.get(uri.as_str()).map_or(Vec::new(), Document::diagnostics);
+        let news = PublishDiagnosticsParams::new(uri, diagnostics, None);
+        self.send(Notification::new(PublishDiagnostics::METHOD.into(), news).into());
     }
 
-    fn answer(&self, Request { id, method, params }: Request) -> Response {
-        if let Some(missing) = missing_parameter(&method, &params) {
-            return Response::new_err(id, ErrorCode::InvalidParams as i32, format!("{method} needs {missing}"));
-        }
-        let document = params["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri));
-        let result: Option<Value> = match method.as_str() {
-            "shutdown" => None,
-            "textDocument/hover" => document.and_then(|it| it.hover(&params["position"])),
-            "textDocument/definition" => document.and_then(|it| it.definition(&params["position"])),
-            "textDocument/codeAction" => document.and_then(|it| it.fixes(&params["range"])),
-            "textDocument/formatting" => document.and_then(Document::formatting),
-            _ => {
-                return Response::new_err(
-                    id,
-                    ErrorCode::MethodNotFound as i32,
-                    format!("cobegin does not provide {method}"),
-                );
+    fn respond(&self, Request { id, method, params }: Request) -> Response {
+        match self.answer(&method, Parameters(&params)) {
+            Ok(Some(result)) => Response::new_ok(id, result),
+            Ok(None) => {
+                Response::new_err(id, ErrorCode::MethodNotFound as i32, format!("cobegin does not provide {method}"))
             }
-        };
-        Response::new_ok(id, result)
+            Err(Missing(what)) => {
+                Response::new_err(id, ErrorCode::InvalidParams as i32, format!("{method} needs {what}"))
+            }
+        }
     }
-}
 
-/// The first that a request lacks, or has in the wrong type.
-fn missing_parameter(method: &str, params: &Value) -> Option<&'static str> {
-    let is_position = |it: &Value| it["line"].is_u64() && it["character"].is_u64();
-    let (name, is_given) = match method {
-        "textDocument/hover" | "textDocument/definition" => ("a position", is_position(&params["position"])),
-        "textDocument/codeAction" => ("a range", ["start", "end"].iter().all(|end| is_position(&params["range"][end]))),
-        "textDocument/formatting" => ("", true),
-        _ => return None,
-    };
-    if params["textDocument"]["uri"].is_string() { (!is_given).then_some(name) } else { Some("a document's URI") }
+    /// Nothing for a method that is not provided, and null for a document that is not open.
+    fn answer(&self, method: &str, given: Parameters) -> Result<Option<Value>, Missing> {
+        let document = || given.uri().map(|uri| self.documents.get(uri.as_str()));
+        let result = match method {
+            Shutdown::METHOD => Value::Null,
+            HoverRequest::METHOD => {
+                let (document, position) = (document()?, given.position()?);
+                json!(document.and_then(|it| it.hover(position)))
+            }
+            GotoDefinition::METHOD => {
+                let (document, position) = (document()?, given.position()?);
+                json!(document.and_then(|it| it.definition(position)))
+            }
+            CodeActionRequest::METHOD => {
+                let (document, range) = (document()?, given.range()?);
+                json!(document.map(|it| it.fixes(range)))
+            }
+            Formatting::METHOD => json!(document()?.and_then(Document::formatting)),
+            _ => return Ok(None),
+        };
+        Ok(Some(result))
+    }
 }

@@ -10,6 +10,7 @@ pub(crate) mod prove;
 pub mod race;
 mod races;
 pub(crate) mod sequences;
+mod shell;
 pub(crate) mod speedup;
 pub mod style;
 mod table;

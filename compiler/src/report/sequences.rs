@@ -7,13 +7,12 @@ use cobegin_runtime::steps::view::CellKind;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::style::{Style, aligned, folded, line};
+use super::style::{GAP, Style, aligned, folded, line};
 use super::{trace, values};
 
 /// The column that says what a step does, and the least room that will do for it.
 const STEP: usize = 3;
 const NARROWEST_STEP: usize = 20;
-const GAP: usize = 2;
 
 pub struct Sequence {
     pub token: String,

@@ -2,6 +2,9 @@
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+/// The spaces between two columns, as [`line`] writes them.
+pub(crate) const GAP: usize = 2;
+
 #[derive(Clone, Copy)]
 pub struct Style {
     pub color: bool,
@@ -45,28 +48,6 @@ impl Style {
             }
         }
         wrapped
-    }
-
-    /// A shell's command, which goes on in the next line after a backslash. A word is broken only if it is too wide
-    /// by itself, and then its rest starts the line, as the shell demands.
-    pub(crate) fn command(self, start: &str, words: &[String]) -> String {
-        let (mut text, mut line) = (String::new(), start.to_owned());
-        for (position, word) in words.iter().enumerate() {
-            let ending = if position + 1 < words.len() { 2 } else { 0 };
-            if position > 0 && line.width() + 1 + word.width() + ending > self.width {
-                text += &format!("{line} \\\n");
-                line = "   ".into();
-            }
-            line.extend((position > 0).then_some(' '));
-            let may_break = !word.contains('\'') && line.width() + word.width() + ending > self.width;
-            for letter in word.chars() {
-                if may_break && line.width() + 3 >= self.width {
-                    text += &format!("{}\\\n", std::mem::take(&mut line));
-                }
-                line.push(letter);
-            }
-        }
-        text + &line + "\n"
     }
 }
 

@@ -7,7 +7,7 @@ use cobegin_runtime::steps::trace::{KEPT_STEPS, Step, Trace};
 use cobegin_runtime::steps::view::CellKind;
 use unicode_width::UnicodeWidthStr;
 
-use super::style::{Style, counted, folded, line, padded, shortened};
+use super::style::{GAP, Style, counted, folded, line, padded, shortened};
 use crate::clients;
 
 /// With more processes than this, a table has one column for all.
@@ -17,7 +17,6 @@ const FOLDED: usize = 4;
 const ACTION_WIDTH: usize = 120;
 /// With less room than this beside the steps, what they change goes under them.
 const CHANGES_WIDTH: usize = 22;
-const GAP: usize = 2;
 
 enum Row<'t> {
     Step(usize, &'t Step),

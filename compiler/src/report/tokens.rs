@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::steps::schedule::{Schedule, Token};
 
+use super::shell::Shell;
 use super::style::Style;
 use crate::check::Settings;
 use crate::clients::{self, Client};
@@ -46,8 +47,8 @@ impl Tokens {
             .files
             .iter()
             .filter(|file| file.name != clients::FILE)
-            .map(|file| quoted(&file.name))
-            .chain(defines.values().map(|it| format!("-D {}", quoted(it))));
+            .map(|file| Shell::OWN.word(&file.name))
+            .chain(defines.values().map(|it| format!("-D {}", Shell::OWN.word(it))));
         let packed = settings.signal.map_or(0, |signal| signal as u64 + 1)
             + 5 * u64::from(settings.weak_semaphores)
             + 10 * u64::from(settings.plain_comments)
@@ -83,11 +84,11 @@ impl Tokens {
     }
 
     pub(crate) fn see_again(&self, token: &str, style: Style) -> String {
-        style.command("See it again:  ", &self.words(token))
+        Shell::OWN.command("See it again:  ", &self.words(token), style.width)
     }
 
     pub(crate) fn see_any(&self, style: Style) -> String {
-        style.command("See a run step by step:  ", &self.words("TOKEN"))
+        Shell::OWN.command("See a run step by step:  ", &self.words("TOKEN"), style.width)
     }
 
     pub(crate) fn clients(&self) -> &[Client] {
@@ -95,9 +96,7 @@ impl Tokens {
     }
 
     pub(crate) fn client_flag(client: &Client) -> String {
-        let text = client.to_string();
-        let is_plain = !text.contains(['"', '$', '`', '\\', '!', '%', '\n']);
-        format!("--client {}", if is_plain { format!("\"{text}\"") } else { quoted(&text) })
+        format!("--client {}", Shell::OWN.in_quotes(&client.to_string()))
     }
 }
 
@@ -144,12 +143,4 @@ pub fn unpack(packed: u64) -> Option<Settings> {
         plain_comments: packed >= 10,
         ..Settings::default()
     })
-}
-
-fn quoted(word: &str) -> String {
-    if word.chars().all(|it| it.is_alphanumeric() || "_-./=+,".contains(it)) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', "'\\''"))
-    }
 }

@@ -8,6 +8,7 @@ pub mod monitors;
 mod names;
 pub mod once;
 pub mod order;
+mod survey;
 mod touches;
 pub mod work;
 

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 use super::transfer::{self, Transfer};
 use super::{Event, Link, Pid, State, World};
 use crate::Word;
-use crate::failure::Fault;
+use crate::fault::Fault;
 use crate::manifest::SiteId;
 use crate::memory::Address;
 use crate::types::TypeId;

@@ -106,6 +106,16 @@ pub struct Task {
     pub section: u32,
 }
 
+impl Manifest {
+    pub fn process_name(&self, task: &Task) -> String {
+        let kind = &self.processes[task.kind as usize];
+        match kind.argument {
+            Some(ty) => format!("{}({})", kind.name, self.types.ordinal(ty, task.index)),
+            None => self.member_name(&kind.name, &kind.indices, task.index),
+        }
+    }
+}
+
 #[repr(u32)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum State {

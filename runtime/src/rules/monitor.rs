@@ -3,12 +3,11 @@
 use super::queue::Queue;
 use super::{Event, Link, Pid, State, World};
 use crate::Word;
-use crate::failure::{Fault, FaultKind};
+use crate::fault::{Fault, FaultKind};
 use crate::manifest::SiteId;
 use crate::memory::{Address, Memory};
 
-/// The holder and five queues, which come before a monitor's variables.
-pub const HEADER_BYTES: Word = 48;
+pub const HEADER_BYTES: Word = crate::types::MONITOR_HEADER_BYTES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Discipline {

@@ -2,7 +2,7 @@
 
 use super::{Event, Pid, Task, World};
 use crate::Word;
-use crate::failure::{Fault, FaultKind};
+use crate::fault::{Fault, FaultKind};
 use crate::manifest::SiteId;
 
 /// How a process is in a section. Only those who are there in the same way, and of the same group, may share it.

@@ -3,11 +3,11 @@
 use super::queue::Queue;
 use super::{Event, Link, Pid, State, World};
 use crate::Word;
-use crate::failure::{Fault, FaultKind};
+use crate::fault::{Fault, FaultKind};
 use crate::manifest::SiteId;
 use crate::memory::Address;
 
-pub const BYTES: Word = 16;
+pub const BYTES: Word = crate::types::SEMAPHORE_BYTES;
 
 pub fn waiters(semaphore: Address) -> Queue {
     Queue(semaphore + 8)

@@ -5,7 +5,7 @@
 use super::mail::{Message, Receiver, Want};
 use super::{Event, Link, Manner, Pid, State, World};
 use crate::Word;
-use crate::failure::{Fault, FaultKind};
+use crate::fault::{Fault, FaultKind};
 use crate::manifest::SiteId;
 use crate::memory::Address;
 use crate::types::{INTEGER, REAL};

@@ -3,9 +3,10 @@
 //! References are offsets from its start, so a state means the same in every buffer. Room for every possible process
 //! is reserved, and only the pages that are touched cost anything.
 
-use super::{Executable, room};
+use super::Executable;
 use crate::failure::Fault;
 use crate::rules::{Pid, State, Task};
+use crate::system::memory::Reservation;
 use crate::{MAX_PROCESSES, Word};
 
 /// The start of a process's slot. Its frames follow. All zeros is a free slot.
@@ -24,13 +25,12 @@ pub const SLOT_BYTES: Word = size_of::<Slot>() as Word;
 /// A fault that waits to happen lies above the frames, as its kind, its site and its values.
 pub const FAULT_BYTES: Word = 40;
 
-/// Under a limit on address space, a buffer takes this fraction of it, but has room for some processes.
-const BUFFERS: u64 = 64;
+/// Where reserving memory is not free, a buffer still has room for this many.
 const FEWEST_PROCESSES: usize = 8;
 
 pub struct Buffer {
     start: *mut Word,
-    bytes: usize,
+    _reservation: Reservation,
     global_words: usize,
     stride_words: usize,
     /// The processes that it has room for.
@@ -46,17 +46,13 @@ impl Buffer {
         let margin = executable.points.iter().map(|point| point.frame_bytes).max().unwrap_or(0);
         let stride_words = (SLOT_BYTES + executable.stack_bytes + margin + FAULT_BYTES) as usize / 8;
         let (global_words, mut capacity) = (executable.manifest.global_bytes as usize / 8, MAX_PROCESSES);
-        if let Some(share) = room::share(BUFFERS) {
-            capacity = capacity.min((share as usize / (8 * stride_words)).max(FEWEST_PROCESSES));
+        if let Some(bytes) = Reservation::fair_bytes() {
+            capacity = capacity.min((bytes / (8 * stride_words)).max(FEWEST_PROCESSES));
         }
         loop {
-            let bytes = 8 * (global_words + stride_words * capacity);
-            let (access, flags) =
-                (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE);
-            // SAFETY: a new anonymous mapping touches nothing else.
-            let start = unsafe { libc::mmap(std::ptr::null_mut(), bytes, access, flags, -1, 0) };
-            if start != libc::MAP_FAILED {
-                return Buffer { start: start.cast(), bytes, global_words, stride_words, capacity: capacity as Pid };
+            if let Some(mut reservation) = Reservation::new(8 * (global_words + stride_words * capacity)) {
+                let (start, capacity) = (reservation.start().cast(), capacity as Pid);
+                return Buffer { start, _reservation: reservation, global_words, stride_words, capacity };
             }
             capacity /= 2;
             if capacity == 0 {
@@ -151,13 +147,6 @@ impl Buffer {
     pub fn fault(&self, pid: Pid) -> Fault {
         let &[kind, site, ref values @ ..] = self.words(pid).last_chunk::<5>().expect("a failing process has a fault");
         Fault::new(crate::failure::FaultKind::from_word(kind), site as u32, values)
-    }
-}
-
-impl Drop for Buffer {
-    fn drop(&mut self) {
-        // SAFETY: mapped in `new` with this length.
-        unsafe { libc::munmap(self.start.cast(), self.bytes) };
     }
 }
 

@@ -21,7 +21,7 @@ pub fn stack_limit() -> Word {
 }
 
 pub fn available() -> usize {
-    if room::is_tight() { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) }
+    if room::is_tight() { 1 } else { crate::system::cpus::count() }
 }
 
 fn spawn<'s, T: Send + 's>(

@@ -1,10 +1,7 @@
 //! The threads engine: one OS thread for each process, with one lock and parking around the [rules](crate::rules).
 
 mod console;
-mod courtesy;
-mod fiber;
 mod kernel;
-mod parking;
 mod pool;
 mod process;
 mod spinning;
@@ -20,18 +17,8 @@ pub use process::Process;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::manifest::Manifest;
+use crate::system::parking;
 use crate::{Word, interrupt};
-
-/// What `parking` is built on. Its model test supplies loom's versions instead.
-mod primitives {
-    pub use super::courtesy::offer_core as yield_now;
-
-    /// How often a thread looks at a held lock before it sleeps.
-    pub const LOCK_SPINS: u32 = 300;
-    pub use std::hint::spin_loop;
-    pub use std::sync::atomic::AtomicU32;
-    pub use std::sync::{Condvar, Mutex};
-}
 
 /// The code of one kind of process. It takes the process and a pointer to its arguments.
 pub type Entry = unsafe extern "C" fn(*mut Process, *mut Word) -> Word;

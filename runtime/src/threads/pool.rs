@@ -3,13 +3,14 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::fiber::Stack;
 use super::locked;
-use super::parking::Parker;
 use super::process::Launch;
 use crate::MAX_PROCESSES;
 use crate::failure::FaultKind;
 use crate::manifest::Manifest;
+use crate::system::fiber::Stack;
+use crate::system::parking::Parker;
+use crate::system::{courtesy, cpus};
 
 pub struct Pool {
     idle: Mutex<Vec<Arc<Worker>>>,
@@ -39,13 +40,12 @@ const IDLE_YIELDS: u32 = 200;
 
 impl Pool {
     pub fn new(manifest: &Manifest) -> Self {
-        let cpus = std::thread::available_parallelism().map_or(1, usize::from);
         Pool {
             idle: Mutex::default(),
             stacks: Mutex::default(),
             threads: AtomicUsize::new(0),
             frame_bytes: manifest.frame_bytes as usize,
-            cpus,
+            cpus: cpus::count(),
         }
     }
 
@@ -96,7 +96,7 @@ impl Worker {
             match job {
                 Some(Job::Run(launch)) => launch.run_on(&self),
                 Some(Job::Retire) => return,
-                None => self.parker.wait(0, super::courtesy::offers(IDLE_YIELDS)),
+                None => self.parker.wait(0, courtesy::offers(IDLE_YIELDS)),
             }
         }
     }

@@ -6,8 +6,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::{Run, courtesy};
+use super::Run;
 use crate::random::Random;
+use crate::system::courtesy;
 
 /// After this many steps of a run, delays thin out in proportion to its length.
 const DENSE_STEPS: u64 = 200;

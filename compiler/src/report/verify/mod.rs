@@ -17,6 +17,7 @@ use serde_json::{Value, json};
 
 use super::race::TRACE_ROWS;
 use super::sequences::{self, Sequence};
+use super::shell::Shell;
 use super::style::{Style, counted, grouped, shortened};
 use super::tokens::Tokens;
 use super::{races, trace, values};
@@ -223,7 +224,11 @@ impl Verification {
         if !self.wrote_clients {
             return String::new();
         }
-        let flags = self.tokens.clients().iter().map(|client| style.command("  ", &[Tokens::client_flag(client)]));
+        let flags = self
+            .tokens
+            .clients()
+            .iter()
+            .map(|client| Shell::OWN.command("  ", &[Tokens::client_flag(client)], style.width));
         format!("\n{}{}", style.wrapped(words::OWN_CLIENTS), flags.collect::<String>())
     }
 

@@ -3,20 +3,22 @@
 mod engine;
 mod watch;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::fiber::{self, Stack};
 use super::kernel::{Kernel, Seat};
 use super::pool::{Job, Worker};
 use super::yields::Yields;
-use super::{Ending, Run, courtesy, locked};
+use super::{Ending, Run, locked};
 use crate::Word;
 use crate::failure::{Failure, Fault, FaultKind};
 use crate::memory::{Copies, Memory};
 use crate::random::Random;
 use crate::routines::{Context, Engine};
 use crate::rules::{Pid, State, World, family, servers};
+use crate::system::courtesy;
+use crate::system::fiber::{Exit, Fiber, Stack};
 
 /// The turns and calls between two looks at the run's limits.
 const FUEL: Word = 4096;
@@ -32,10 +34,10 @@ pub struct Process {
     kind: usize,
     arguments: Vec<Word>,
     worker: Option<Arc<Worker>>,
-    stack: Stack,
-    /// The stack pointers of the process and of the thread under it, whichever is not running.
-    own_pointer: usize,
-    thread_pointer: usize,
+    /// The addresses of its stack.
+    frames: Range<Word>,
+    /// Its way back to the thread under it, once it has begun.
+    exit: Option<Exit>,
     returned: bool,
     /// How many times it holds the run's lock.
     depth: u32,
@@ -55,7 +57,10 @@ struct Tentative {
 }
 
 /// A process that a thread can take up.
-pub struct Launch(Box<Process>);
+pub struct Launch {
+    process: Box<Process>,
+    fiber: Fiber,
+}
 
 pub fn start_main(run: &Arc<Run>) {
     let room = Room::find(run, true);
@@ -101,18 +106,17 @@ fn seat(
     arguments: Vec<Word>,
     room: Room,
 ) -> Option<(Arc<Worker>, Launch)> {
-    let Room { mut stack, worker } = room;
+    let Room { stack, worker } = room;
     let memory = run.globals.as_ptr() as Word;
-    let launch = Launch(Box::new(Process {
+    let process = Box::new(Process {
         context: Context { memory, stack_limit: stack.limit(), fuel: FUEL, ..Context::default() },
         run: run.clone(),
         pid,
         kind: kernel.task(pid).kind as usize,
         arguments,
         worker: worker.clone().filter(|_| !run.options.sequential),
-        own_pointer: stack.prepare(begin),
-        stack,
-        thread_pointer: 0,
+        frames: stack.addresses(),
+        exit: None,
         returned: false,
         depth: 0,
         pauses: 0,
@@ -121,10 +125,11 @@ fn seat(
         watches: watch::Watches::default(),
         tentative: None,
         text: String::new(),
-    }));
+    });
+    let launch = Launch { process, fiber: Fiber::new(stack, begin) };
     kernel.started += 1;
     kernel.count_running(1);
-    *kernel.seat(pid) = launch.0.worker.clone().map_or(Seat::Shelf(None), Seat::Thread);
+    *kernel.seat(pid) = launch.process.worker.clone().map_or(Seat::Shelf(None), Seat::Thread);
     let Some(worker) = worker else {
         *kernel.seat(pid) = Seat::Shelf(Some(launch));
         kernel.ready.push_back(pid);
@@ -135,11 +140,12 @@ fn seat(
 }
 
 /// The first frame on a process's own stack.
-extern "C" fn begin(process: usize) -> ! {
-    let process = process as *mut Process;
+fn begin(process: *mut (), exit: Exit) -> ! {
+    let process = process.cast::<Process>();
     // SAFETY: `Launch::resume` passes its process, which nothing else touches while it runs. The entry was compiled
     // for this manifest, and `start` copied as many arguments as it takes.
     unsafe {
+        (*process).exit = Some(exit);
         let Process { run, kind, .. } = &*process;
         let entry = run.executable.entries[*kind];
         entry(process, (*process).arguments.as_mut_ptr());
@@ -151,28 +157,28 @@ extern "C" fn begin(process: usize) -> ! {
 impl Launch {
     /// Runs this process, and in sequential mode all others too.
     pub fn run_on(self, worker: &Arc<Worker>) {
-        let run = self.0.run.clone();
+        let run = self.process.run.clone();
         let mut next = Some(self);
         let mut stacks = Vec::new();
         while let Some(mut launch) = next.take() {
             launch.resume();
-            let (pid, returned) = (launch.0.pid, launch.0.returned);
+            let (pid, returned) = (launch.process.pid, launch.process.returned);
             run.kernel.acquire();
             // SAFETY: the lock is held.
             let kernel = unsafe { &mut *run.kernel.value() };
             if returned && !run.over.load(Relaxed) {
-                run.pool.return_stack(launch.0.stack);
+                run.pool.return_stack(launch.fiber.into_stack());
                 family::end(kernel, pid);
                 kernel.free(pid);
                 kernel.count_running(-1);
                 detect_end(&run, kernel);
             } else if run.over.load(Relaxed) {
-                stacks.push(launch.0.stack);
+                stacks.push(launch.fiber.into_stack());
             } else {
                 *kernel.seat(pid) = Seat::Shelf(Some(launch));
             }
             if run.over.load(Relaxed) {
-                stacks.extend(kernel.take_shelved().into_iter().map(|launch| launch.0.stack));
+                stacks.extend(kernel.take_shelved().into_iter().map(|launch| launch.fiber.into_stack()));
             }
             while let Some(pid) = kernel.ready.pop_front().filter(|_| !run.over.load(Relaxed)) {
                 // A process that a rule blocks and wakes at once is queued though it never stopped.
@@ -198,9 +204,7 @@ impl Launch {
     }
 
     fn resume(&mut self) {
-        let process: *mut Process = &raw mut *self.0;
-        // SAFETY: `own_pointer` was prepared, or saved by the process's last switch.
-        unsafe { fiber::switch(process as usize, &raw mut (*process).thread_pointer, (*process).own_pointer) }
+        self.fiber.resume((&raw mut *self.process).cast());
     }
 }
 
@@ -235,8 +239,11 @@ impl Process {
     }
 
     fn suspend(&mut self) {
-        // SAFETY: `thread_pointer` was saved by the `resume` that is running this process.
-        unsafe { fiber::switch(0, &raw mut self.own_pointer, self.thread_pointer) }
+        let exit = self.exit.expect("a process that runs has begun");
+        // The thread under it reads and writes the process meanwhile, which the compiler must not rule out.
+        std::hint::black_box(&raw mut *self);
+        // SAFETY: the process runs on the fiber that gave it this exit.
+        unsafe { exit.suspend() }
     }
 
     /// Leaves the process for good. Callers keep nothing on the stack that needs dropping.
@@ -250,7 +257,7 @@ impl Process {
 
     /// Ends a server as if it had returned.
     fn retire(&mut self) -> ! {
-        let (pid, frames) = (self.pid, self.stack.addresses());
+        let (pid, frames) = (self.pid, self.frames.clone());
         self.locking(|_, kernel| {
             kernel.dismissed.retain(|&other| other != pid);
             servers::withdraw(kernel, pid);
