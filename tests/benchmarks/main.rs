@@ -4,13 +4,14 @@
 
 mod measure;
 
-use measure::{Bench, Usage};
+use measure::{Bench, Neighbours, Usage};
 
 type Group = (&'static str, fn(&Bench));
 
-const GROUPS: [Group; 10] = [
+const GROUPS: [Group; 11] = [
     ("unshared", unshared),
     ("threads", threads),
+    ("busy", busy),
     ("race", race),
     ("shapes", shapes),
     ("verify", verify),
@@ -86,6 +87,23 @@ fn threads(bench: &Bench) {
         15,
     );
     row("run of 50 lines, against gcc compiling the twin", seconds(&usages), "s", Some(0.25));
+}
+
+/// Our worst run against the peer's median, beside processes that only compute.
+fn busy(bench: &Bench) {
+    let cores = std::thread::available_parallelism().unwrap().get();
+    for name in ["monitor", "busy_wait"] {
+        bench.run(&format!(
+            "cobegin build $HERE/twins/{name}.pas -o ours && gcc -O2 -pthread -o twin $HERE/twins/{name}.c"
+        ));
+        for count in [1, cores] {
+            let _neighbours = Neighbours::start(count);
+            let [ours, theirs] = bench.in_turns(["./ours", "./twin"], 15);
+            assert!(ours.iter().all(|run| run.output == theirs[0].output), "the twins of {name} disagree");
+            let (worst, median) = (ours[ours.len() - 1].seconds, theirs[theirs.len() / 2].seconds);
+            row(&format!("{name} beside {count} busy, worst against median"), [worst, median], "s", Some(1.0));
+        }
+    }
 }
 
 fn race(bench: &Bench) {

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Instant;
 
 pub struct Bench {
@@ -48,12 +48,39 @@ impl Bench {
         Usage { seconds: began.elapsed().as_secs_f64(), bytes: 1024.0 * usage.ru_maxrss as f64, output }
     }
 
-    /// The two take turns, and each gives its fastest run, which other work on the machine disturbed least.
-    pub fn side_by_side(&self, scripts: [&str; 2], rounds: usize) -> [Usage; 2] {
+    /// The runs of each, fastest first.
+    pub fn in_turns(&self, scripts: [&str; 2], rounds: usize) -> [Vec<Usage>; 2] {
         let mut all = [Vec::new(), Vec::new()];
         for _ in 0..rounds {
             all.iter_mut().zip(scripts).for_each(|(usages, script)| usages.push(self.run(script)));
         }
-        all.map(|usages| usages.into_iter().min_by(|first, second| first.seconds.total_cmp(&second.seconds)).unwrap())
+        for usages in &mut all {
+            usages.sort_by(|first, second| first.seconds.total_cmp(&second.seconds));
+        }
+        all
+    }
+
+    /// Each gives its fastest run, which other work on the machine disturbed least.
+    pub fn side_by_side(&self, scripts: [&str; 2], rounds: usize) -> [Usage; 2] {
+        self.in_turns(scripts, rounds).map(|mut usages| usages.remove(0))
+    }
+}
+
+/// Processes that keep a core each busy, until they are dropped.
+pub struct Neighbours(Vec<Child>);
+
+impl Neighbours {
+    pub fn start(count: usize) -> Self {
+        let start = |_| Command::new("sh").args(["-c", "while :; do :; done"]).spawn().unwrap();
+        Neighbours((0..count).map(start).collect())
+    }
+}
+
+impl Drop for Neighbours {
+    fn drop(&mut self) {
+        for child in &mut self.0 {
+            child.kill().unwrap();
+            child.wait().unwrap();
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod accounting;
 mod browser;
 mod commands;
+mod crowded;
 mod differential;
 mod documents;
 mod editor;

@@ -24,6 +24,8 @@ pub fn is_crowded() -> bool {
     now() < CROWDED_UNTIL.load(Relaxed)
 }
 
+/// Not inlined, so that no address of this thread's own variables outlives it: its caller may change threads.
+#[inline(never)]
 pub fn offer_core() {
     let before = now();
     if before < CROWDED_UNTIL.load(Relaxed) {

@@ -50,7 +50,7 @@ pub struct Fiber {
     frame_bytes: usize,
 }
 
-// SAFETY: before it has begun, a fiber holds only a function's address. From then on one thread resumes it.
+// SAFETY: a process holds no lock and nothing of its thread's own when it suspends.
 unsafe impl Send for Fiber {}
 
 impl Fiber {

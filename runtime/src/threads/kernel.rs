@@ -32,8 +32,11 @@ pub struct Kernel {
     pub awaiting: Vec<Pid>,
     /// Those to notify once the lock is released.
     pub woken: Vec<Arc<Worker>>,
-    /// In sequential mode, those who can run, in turn.
+    /// Those who can run but have no thread, in turn.
     pub ready: VecDeque<Pid>,
+    /// How many have been taken from that queue, and how many threads are on their way to it.
+    pub taken: u64,
+    pub summoned: usize,
     /// The servers that have been woken only to end.
     pub dismissed: Vec<Pid>,
     /// The processes started so far.
@@ -56,8 +59,20 @@ pub enum Seat {
     #[default]
     Empty,
     Thread(Arc<Worker>),
-    /// In sequential mode: the process, while it is not the one running.
-    Shelf(Option<Launch>),
+    /// It has no thread.
+    Shelf(Launch),
+}
+
+impl Seat {
+    fn take_shelved(&mut self) -> Option<Launch> {
+        match std::mem::take(self) {
+            Seat::Shelf(launch) => Some(launch),
+            other => {
+                *self = other;
+                None
+            }
+        }
+    }
 }
 
 impl Kernel {
@@ -77,6 +92,8 @@ impl Kernel {
             awaiting: Vec::new(),
             woken: Vec::new(),
             ready: VecDeque::new(),
+            taken: 0,
+            summoned: 0,
             dismissed: Vec::new(),
             started: 0,
         }
@@ -116,10 +133,23 @@ impl Kernel {
 
     /// Empties the shelves, whose processes would otherwise keep the run alive.
     pub fn take_shelved(&mut self) -> Vec<Launch> {
-        self.seats
-            .iter_mut()
-            .filter_map(|seat| if let Seat::Shelf(launch) = seat { launch.take() } else { None })
-            .collect()
+        self.ready.clear();
+        self.seats.iter_mut().filter_map(Seat::take_shelved).collect()
+    }
+
+    /// Gives the first in the queue a thread.
+    pub fn take_ready(&mut self, worker: &Arc<Worker>) -> Option<Launch> {
+        while let Some(pid) = self.ready.pop_front() {
+            // A server that is dismissed may have been woken twice.
+            if self.task(pid).state == State::Ready
+                && let Some(launch) = self.seat(pid).take_shelved()
+            {
+                *self.seat(pid) = Seat::Thread(worker.clone());
+                self.taken += 1;
+                return Some(launch);
+            }
+        }
+        None
     }
 
     /// Counts a process as able to run, or no longer.
@@ -198,7 +228,9 @@ impl World for Kernel {
         self.count_running(1);
         match &self.seats[pid as usize] {
             Seat::Thread(worker) => self.woken.push(worker.clone()),
-            _ => self.ready.push_back(pid),
+            Seat::Shelf(_) => self.ready.push_back(pid),
+            // The run is over.
+            Seat::Empty => {}
         }
     }
 

@@ -1,9 +1,11 @@
 //! The threads engine: one OS thread for each process, with one lock and parking around the [rules](crate::rules).
 
+mod carrier;
 mod console;
 mod kernel;
 mod pool;
 mod process;
+mod relay;
 mod spinning;
 pub mod standalone;
 mod yields;
@@ -112,7 +114,7 @@ impl Threads {
         process::start_main(run);
         let ending = loop {
             let finished = |progress: &Progress| {
-                progress.ending.is_some() && (run.options.limits.is_none() || progress.processes == 0)
+                progress.ending.is_some() && (run.options.limits.is_none() || progress.carriers == 0)
             };
             let waited = run.signal.wait_timeout_while(locked(&run.progress), TICK, |progress| !finished(progress));
             let progress = waited.unwrap_or_else(PoisonError::into_inner).0;
@@ -127,6 +129,7 @@ impl Threads {
             } else if let Err(ending) = run.console.flush() {
                 break ending;
             }
+            relay::consider(run);
         };
         run.over.store(true, Relaxed);
         let (output, printed, flushed) = run.console.close();
@@ -159,6 +162,7 @@ struct Run {
     kernel: parking::Lock<kernel::Kernel>,
     console: console::Console,
     running: Arc<spinning::Running>,
+    relay: relay::Relay,
     /// Set once there is an ending, to make every process stop.
     over: AtomicBool,
     steps: AtomicU64,
@@ -171,8 +175,8 @@ struct Run {
 /// What the supervising thread waits on.
 struct Progress {
     ending: Option<Ending>,
-    /// The processes whose code may still be running.
-    processes: usize,
+    /// The threads that may still be running its code.
+    carriers: usize,
     clock: Instant,
     elapsed: Duration,
     /// The processes started before the clock was, and in the end those started since.
@@ -192,7 +196,7 @@ impl Run {
         let kernel = kernel::Kernel::new(executable.manifest, globals.as_ptr() as Word, &options, running.clone());
         let progress = Progress {
             ending: None,
-            processes: 0,
+            carriers: 0,
             clock: Instant::now(),
             elapsed: Duration::ZERO,
             started: 1,
@@ -206,6 +210,7 @@ impl Run {
             globals,
             kernel: parking::Lock::new(kernel),
             running,
+            relay: relay::Relay::default(),
             over: AtomicBool::new(false),
             steps: AtomicU64::new(0),
             fuel: AtomicU64::new(0),

@@ -1,10 +1,10 @@
 //! Idle threads and stacks, kept so that a `cobegin` in a loop creates neither.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::locked;
 use super::process::Launch;
+use super::{Run, carrier, locked};
 use crate::MAX_PROCESSES;
 use crate::failure::FaultKind;
 use crate::manifest::Manifest;
@@ -25,11 +25,13 @@ pub struct Pool {
 pub struct Worker {
     /// Where the worker waits for a process, and where that process waits while it is blocked.
     pub parker: Parker,
+    /// The CPU from which its process was last woken.
+    waker_cpu: AtomicU32,
     job: Mutex<Option<Job>>,
 }
 
-pub enum Job {
-    Run(Launch),
+pub(super) enum Job {
+    Carry { run: Arc<Run>, first: Option<Launch> },
     Retire,
 }
 
@@ -37,6 +39,7 @@ pub enum Job {
 const THREAD_STACK_BYTES: usize = 256 << 10;
 /// How long an idle worker stays awake for its next process, in yields.
 const IDLE_YIELDS: u32 = 200;
+const NO_CPU: u32 = u32::MAX;
 
 impl Pool {
     pub fn new(manifest: &Manifest) -> Self {
@@ -66,7 +69,7 @@ impl Pool {
         self.threads
             .fetch_update(Relaxed, Relaxed, |made| (made < MAX_PROCESSES).then_some(made + 1))
             .map_err(|_| FaultKind::TooManyProcesses)?;
-        let worker = Arc::new(Worker { parker: Parker::new(), job: Mutex::new(None) });
+        let worker = Arc::new(Worker { parker: Parker::new(), waker_cpu: NO_CPU.into(), job: Mutex::new(None) });
         let own = worker.clone();
         std::thread::Builder::new()
             .stack_size(THREAD_STACK_BYTES)
@@ -85,16 +88,27 @@ impl Pool {
 }
 
 impl Worker {
-    pub fn assign(&self, job: Job) {
+    pub(super) fn assign(&self, job: Job) {
         *locked(&self.job) = Some(job);
         self.parker.notify();
+    }
+
+    /// For its process, which a rule has made ready.
+    pub fn wake(&self) {
+        self.waker_cpu.store(cpus::current().unwrap_or(NO_CPU), Relaxed);
+        self.parker.notify();
+    }
+
+    /// If so, the waker cannot move while this thread spins.
+    pub fn shares_cpu_with_waker(&self) -> bool {
+        cpus::current() == Some(self.waker_cpu.load(Relaxed))
     }
 
     fn serve(self: Arc<Self>) {
         loop {
             let job = locked(&self.job).take();
             match job {
-                Some(Job::Run(launch)) => launch.run_on(&self),
+                Some(Job::Carry { run, first }) => carrier::carry(&run, &self, first),
                 Some(Job::Retire) => return,
                 None => self.parker.wait(0, courtesy::offers(IDLE_YIELDS)),
             }

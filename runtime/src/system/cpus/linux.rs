@@ -29,3 +29,8 @@ pub fn confine(cpus: &[usize]) -> bool {
 pub fn pin_thread(cpu: usize) {
     confine(&[cpu]);
 }
+
+pub fn current() -> Option<u32> {
+    // SAFETY: it only answers.
+    u32::try_from(unsafe { libc::sched_getcpu() }).ok()
+}

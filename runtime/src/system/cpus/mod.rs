@@ -7,7 +7,7 @@ mod affinity;
 
 use std::time::{Duration, Instant};
 
-pub use affinity::confine;
+pub use affinity::{confine, current};
 
 /// How many threads can run at once.
 pub fn count() -> usize {

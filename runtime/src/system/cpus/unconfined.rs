@@ -14,3 +14,7 @@ pub fn confine(_cpus: &[usize]) -> bool {
 }
 
 pub fn pin_thread(_cpu: usize) {}
+
+pub fn current() -> Option<u32> {
+    None
+}

@@ -4,7 +4,8 @@ use windows_sys::Win32::System::SystemInformation::{
     GetLogicalProcessorInformation, RelationProcessorCore, SYSTEM_LOGICAL_PROCESSOR_INFORMATION,
 };
 use windows_sys::Win32::System::Threading::{
-    GetCurrentProcess, GetCurrentThread, GetProcessAffinityMask, SetProcessAffinityMask, SetThreadAffinityMask,
+    GetCurrentProcess, GetCurrentProcessorNumber, GetCurrentThread, GetProcessAffinityMask, SetProcessAffinityMask,
+    SetThreadAffinityMask,
 };
 
 /// Room for the cores and caches of 64 CPUs.
@@ -38,4 +39,9 @@ pub fn confine(cpus: &[usize]) -> bool {
 pub fn pin_thread(cpu: usize) {
     // SAFETY: it only sets the mask.
     unsafe { SetThreadAffinityMask(GetCurrentThread(), 1 << cpu) };
+}
+
+pub fn current() -> Option<u32> {
+    // SAFETY: it only answers.
+    Some(unsafe { GetCurrentProcessorNumber() })
 }

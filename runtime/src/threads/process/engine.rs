@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::{FUEL, Process, Room, detect_end, release, seat};
+use super::{FUEL, Process, Room, detect_end, seat};
 use crate::failure::{Failure, Fault, FaultKind};
 use crate::input::Request;
 use crate::manifest::SiteId;
@@ -11,8 +11,8 @@ use crate::memory::Address;
 use crate::routines::Engine;
 use crate::rules::family::{self, Birth};
 use crate::rules::{Pid, State, World};
+use crate::threads::carrier::release;
 use crate::threads::kernel::Kernel;
-use crate::threads::pool::Job;
 use crate::threads::{Ending, Run, locked};
 use crate::{Word, output};
 
@@ -87,7 +87,7 @@ impl Engine for Process {
             Ok(seat(run, kernel, child, arguments, room))
         });
         match job {
-            Ok(Some((worker, launch))) => worker.assign(Job::Run(launch)),
+            Ok(Some((worker, launch))) => worker.assign(launch.into_job()),
             Ok(None) => {}
             Err(kind) => self.fail(Fault::new(kind, site, &[])),
         }
@@ -206,7 +206,7 @@ impl Engine for Process {
     fn spin(&mut self, _site: SiteId) {
         self.context.spins += 1;
         let has_core = self.worker.is_some() && self.run.running.load(Relaxed) <= self.run.pool.cpus;
-        if self.context.spins < EAGER_SPINS && has_core && !self.run.options.yields {
+        if self.context.spins < EAGER_SPINS && has_core && !self.run.options.yields && !self.run.relay.is_on() {
             return std::hint::spin_loop();
         }
         self.give_way();

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::carrier::release;
 use super::kernel::{Kernel, Seat};
 use super::pool::{Job, Worker};
 use super::yields::Yields;
@@ -16,7 +17,7 @@ use crate::failure::{Failure, Fault, FaultKind};
 use crate::memory::{Copies, Memory};
 use crate::random::Random;
 use crate::routines::{Context, Engine};
-use crate::rules::{Pid, State, World, family, servers};
+use crate::rules::{Pid, State, World, servers};
 use crate::system::courtesy;
 use crate::system::fiber::{Exit, Fiber, Stack};
 
@@ -33,6 +34,7 @@ pub struct Process {
     pid: Pid,
     kind: usize,
     arguments: Vec<Word>,
+    /// The thread that carries it. There is none to speak of in sequential mode.
     worker: Option<Arc<Worker>>,
     /// The addresses of its stack.
     frames: Range<Word>,
@@ -76,7 +78,7 @@ pub fn start_main(run: &Arc<Run>) {
     }
     run.kernel.release();
     if let Ok(Some((worker, launch))) = job {
-        worker.assign(Job::Run(launch));
+        worker.assign(launch.into_job());
     }
 }
 
@@ -114,7 +116,7 @@ fn seat(
         pid,
         kind: kernel.task(pid).kind as usize,
         arguments,
-        worker: worker.clone().filter(|_| !run.options.sequential),
+        worker: None,
         frames: stack.addresses(),
         exit: None,
         returned: false,
@@ -129,13 +131,13 @@ fn seat(
     let launch = Launch { process, fiber: Fiber::new(stack, begin) };
     kernel.started += 1;
     kernel.count_running(1);
-    *kernel.seat(pid) = launch.process.worker.clone().map_or(Seat::Shelf(None), Seat::Thread);
     let Some(worker) = worker else {
-        *kernel.seat(pid) = Seat::Shelf(Some(launch));
+        *kernel.seat(pid) = Seat::Shelf(launch);
         kernel.ready.push_back(pid);
         return None;
     };
-    locked(&run.progress).processes += 1;
+    *kernel.seat(pid) = Seat::Thread(worker.clone());
+    locked(&run.progress).carriers += 1;
     Some((worker, launch))
 }
 
@@ -155,61 +157,31 @@ fn begin(process: *mut (), exit: Exit) -> ! {
 }
 
 impl Launch {
-    /// Runs this process, and in sequential mode all others too.
-    pub fn run_on(self, worker: &Arc<Worker>) {
-        let run = self.process.run.clone();
-        let mut next = Some(self);
-        let mut stacks = Vec::new();
-        while let Some(mut launch) = next.take() {
-            launch.resume();
-            let (pid, returned) = (launch.process.pid, launch.process.returned);
-            run.kernel.acquire();
-            // SAFETY: the lock is held.
-            let kernel = unsafe { &mut *run.kernel.value() };
-            if returned && !run.over.load(Relaxed) {
-                run.pool.return_stack(launch.fiber.into_stack());
-                family::end(kernel, pid);
-                kernel.free(pid);
-                kernel.count_running(-1);
-                detect_end(&run, kernel);
-            } else if run.over.load(Relaxed) {
-                stacks.push(launch.fiber.into_stack());
-            } else {
-                *kernel.seat(pid) = Seat::Shelf(Some(launch));
-            }
-            if run.over.load(Relaxed) {
-                stacks.extend(kernel.take_shelved().into_iter().map(|launch| launch.fiber.into_stack()));
-            }
-            while let Some(pid) = kernel.ready.pop_front().filter(|_| !run.over.load(Relaxed)) {
-                // A process that a rule blocks and wakes at once is queued though it never stopped.
-                let ready = kernel.task(pid).state == State::Ready;
-                if let (true, Seat::Shelf(shelved @ Some(_))) = (ready, kernel.seat(pid)) {
-                    next = shelved.take();
-                    break;
-                }
-            }
-            if next.is_none() {
-                // The parent may start another process as soon as it wakes, and should find this thread.
-                run.pool.return_worker(worker.clone());
-            }
-            release(&run);
-        }
-        // Others may still use variables on an abandoned stack, but no process can start on it once the run is over.
-        stacks.into_iter().for_each(|stack| run.pool.return_stack(stack));
-        let mut progress = locked(&run.progress);
-        progress.processes -= 1;
-        if progress.processes == 0 {
-            run.signal.notify_one();
-        }
+    fn into_job(self) -> Job {
+        Job::Carry { run: self.process.run.clone(), first: Some(self) }
     }
 
-    fn resume(&mut self) {
+    /// Runs the process on this thread, until it leaves it.
+    pub fn resume(&mut self, worker: &Arc<Worker>) {
+        self.process.worker = (!self.process.run.options.sequential).then(|| worker.clone());
         self.fiber.resume((&raw mut *self.process).cast());
+    }
+
+    pub fn pid(&self) -> Pid {
+        self.process.pid
+    }
+
+    pub fn has_returned(&self) -> bool {
+        self.process.returned
+    }
+
+    pub fn into_stack(self) -> Stack {
+        self.fiber.into_stack()
     }
 }
 
 /// Ends the run if nobody can move.
-fn detect_end(run: &Run, kernel: &mut Kernel) {
+pub fn detect_end(run: &Run, kernel: &mut Kernel) {
     if run.running.load(Relaxed) == 0 && !run.over.load(Relaxed) {
         if servers::are_alone(kernel) {
             return kernel.dismiss_servers();
@@ -219,13 +191,16 @@ fn detect_end(run: &Run, kernel: &mut Kernel) {
     }
 }
 
-/// Releases the run's lock, which the caller holds, and notifies those woken under it.
-fn release(run: &Run) {
-    // SAFETY: the lock is still held.
-    let woken = unsafe { &mut (*run.kernel.value()).woken };
-    let (last, others) = (woken.pop(), if woken.is_empty() { Vec::new() } else { std::mem::take(woken) });
-    run.kernel.release();
-    others.iter().chain(&last).for_each(|worker| worker.parker.notify());
+/// Not inlined, so that no address of this thread's own variables outlives it: its caller may change threads.
+#[inline(never)]
+fn park(run: &Run, worker: &Worker) {
+    let (is_crowded, shares_cpu) = (courtesy::is_crowded(), worker.shares_cpu_with_waker());
+    if is_crowded || shares_cpu {
+        run.relay.note_slow_handoff();
+    }
+    let is_worth_spinning = !shares_cpu && run.running.load(Relaxed) < run.pool.cpus;
+    let spins = if is_worth_spinning { BLOCKED_SPINS } else { 0 };
+    worker.parker.wait(spins, if is_crowded { 0 } else { BLOCKED_YIELDS });
 }
 
 impl Process {
@@ -282,11 +257,8 @@ impl Process {
     fn wait(&mut self) {
         while !self.run.over.load(Relaxed) {
             match &self.worker {
-                Some(worker) => {
-                    let has_core = self.run.running.load(Relaxed) < self.run.pool.cpus;
-                    worker.parker.wait(if has_core { BLOCKED_SPINS } else { 0 }, courtesy::offers(BLOCKED_YIELDS));
-                }
-                None => self.suspend(),
+                Some(worker) if !self.run.relay.is_on() => park(&self.run, worker),
+                _ => self.suspend(),
             }
             let pid = self.pid;
             let (state, is_dismissed) =
@@ -302,12 +274,19 @@ impl Process {
 
     /// Lets other processes have the core, unless that would split a `< >`.
     fn give_way(&mut self) {
-        if self.worker.is_some() {
-            courtesy::offer_core();
-        } else if self.depth == 0 {
-            let pid = self.pid;
-            self.locking(|_, kernel| kernel.ready.push_back(pid));
+        // More than two that spin could keep each other going on threads that a third needs.
+        let is_one_of_two = self.depth == 0 && self.run.running.load(Relaxed) == 2;
+        if self.worker.is_none() {
+            if self.depth == 0 {
+                self.suspend();
+            }
+        } else if is_one_of_two && self.run.relay.is_on() {
             self.suspend();
+        } else {
+            if is_one_of_two && courtesy::is_crowded() {
+                self.run.relay.note_slow_handoff();
+            }
+            courtesy::offer_core();
         }
         self.stop_if_over();
     }
