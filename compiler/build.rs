@@ -12,6 +12,10 @@ fn variable(name: &str) -> String {
 }
 
 fn main() -> std::io::Result<()> {
+    if std::env::var_os("CARGO_FEATURE_NATIVE").is_none() {
+        return Ok(());
+    }
+
     let runtime = PathBuf::from(variable("DEP_COBEGIN_RUNTIME_FOLDER"));
     for part in ["src", "Cargo.toml"] {
         println!("cargo::rerun-if-changed={}", runtime.join(part).display());

@@ -5,14 +5,17 @@ use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
 use cobegin_grammar::{Code, Options, REPAIRED};
 use cobegin_runtime::internal;
 use cobegin_runtime::steps::room;
+#[cfg(feature = "native")]
 use cobegin_runtime::threads;
 
 use crate::analyse::{self, loops};
 use crate::asked::Asked;
 use crate::check::{self, Checked, Settings};
 use crate::clients::{self, Client};
+#[cfg(feature = "native")]
+use crate::codegen;
 use crate::source::Sources;
-use crate::{codegen, ir, lower, optimise};
+use crate::{ir, lower, optimise, prove, report};
 
 /// The passes recurse as deep as the limits on a source allow.
 const STACK_BYTES: usize = 128 << 20;
@@ -185,6 +188,15 @@ fn refuse_repair(repair: &mut Diagnostic) {
     repair.label = "`--strict` makes no repairs".into();
 }
 
+/// The document of `prove --json`.
+pub fn proved(sources: &Sources, settings: &Settings) -> serde_json::Value {
+    let proofs = prove::prove(sources, settings, None, None);
+    if proofs.has_errors() {
+        return report::diagnostics::json_of(sources, &proofs.diagnostics);
+    }
+    report::prove::json(&proofs, sources)
+}
+
 /// Gets analysed IR ready for the threads engine.
 pub fn for_threads(mut program: ir::Program, yields: bool, optimised: bool) -> ir::Program {
     program.drop_marks();
@@ -196,6 +208,7 @@ pub fn for_threads(mut program: ir::Program, yields: bool, optimised: bool) -> i
     program
 }
 
+#[cfg(feature = "native")]
 pub fn on_threads(program: ir::Program, yields: bool) -> Result<threads::Executable, codegen::Error> {
     codegen::jit::for_threads(&for_threads(program, yields, true), yields)
 }

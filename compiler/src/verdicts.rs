@@ -14,6 +14,7 @@ use crate::analyse::slice::Slice;
 use crate::codegen::jit::Model;
 use crate::codegen::{self, jit};
 use crate::ir::Program;
+pub use crate::verdict::Verdict;
 
 /// Up to this many states, a search takes less time than the analyses that would reduce it.
 const PLAIN_STATES: u64 = 2000;
@@ -28,23 +29,6 @@ const SHALLOW_STATES: u64 = 100_000;
 /// The runs that are sampled before a property is called unknown, and the steps of each.
 const SAMPLED_RUNS: u64 = 120;
 const SAMPLED_STEPS: u64 = 20_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Holds,
-    Violated,
-    Unknown,
-}
-
-impl Verdict {
-    pub fn name(self) -> &'static str {
-        match self {
-            Verdict::Holds => "holds",
-            Verdict::Violated => "violated",
-            Verdict::Unknown => "unknown",
-        }
-    }
-}
 
 pub struct Verdicts {
     /// The whole program, on which every schedule replays.

@@ -8,6 +8,8 @@ pub mod failure;
 mod fault;
 pub mod input;
 pub mod internal;
+#[cfg(any(feature = "steps", feature = "threads"))]
+mod limits;
 pub mod manifest;
 pub mod memory;
 pub mod output;
@@ -26,6 +28,8 @@ pub mod value;
 pub mod waits;
 pub mod wire;
 
+#[cfg(any(feature = "steps", feature = "threads"))]
+pub use limits::Limits;
 pub use system::{interrupt, room};
 
 /// Every scalar, address and argument of a runtime routine.

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::Limits;
 use crate::Word;
 use crate::failure::Status;
 use crate::manifest::SiteId;
-use crate::threads::Limits;
 
 /// Past this many outcomes, or this many bytes of them, new ways to finish are only counted. The common ones are
 /// all but sure to have turned up by then.

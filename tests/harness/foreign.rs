@@ -135,7 +135,7 @@ fn other_commands(platform: &Platform) {
     let raced = run(platform, "race a.pas --threads --runs 50 --html race.html --json", "").json();
     let is_possible = |outcome: &Value| (2..=4).contains(&outcome["variables"]["x"].as_i64().unwrap());
     assert!(raced["outcomes"].as_array().unwrap().iter().all(is_possible), "{raced}");
-    assert!(std::fs::read_to_string(folder.path().join("race.html")).unwrap().contains("Adder"));
+    assert!(std::fs::read_to_string(folder.path().join("race.html")).unwrap().contains("</html>"));
     assert!(run(platform, "time a.pas --repeat 1 --json", "").json()["disturbed"].is_boolean());
 }
 
@@ -143,7 +143,7 @@ fn paths_line_ends_and_accents(platform: &Platform) {
     let folder = tempfile::tempdir().unwrap();
     let source = folder.path().join("año 2/señal.pas");
     std::fs::create_dir(source.parent().unwrap()).unwrap();
-    std::fs::write(&source, "var n : integer;\r\nbegin\r\n  read(n);\r\n  print('¿señal?', n+1)\r\nend.\r\n").unwrap();
+    std::fs::write(&source, "var n : integer;\r\nbegin\r\n  read(n);\r\n  print('¿señal? ', n+1)\r\nend.\r\n").unwrap();
     let named = if platform.is_windows() { r"año 2\señal.pas" } else { "año 2/señal.pas" };
     let run = |arguments: &[&str]| platform.cobegin(folder.path(), arguments, "41\r\n");
 

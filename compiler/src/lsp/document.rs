@@ -45,6 +45,8 @@ impl Document {
                 format!("this file is larger than the limit of {} MB", SOURCE_BYTES >> 20),
             )];
         }
+        // The server's `-D` flags are for all files at once.
+        front.checked.diagnostics.retain(|diagnostic| diagnostic.code != "unused-define");
         add_proofs(&mut front);
         Document { uri: uri.clone(), front }
     }

@@ -25,7 +25,7 @@ use cobegin_logic::{Answer, Formula};
 
 use crate::check::Settings;
 use crate::source::Sources;
-use crate::verdicts::Verdict;
+use crate::verdict::Verdict;
 pub use derivation::{Derivation, Ground, Line};
 pub use expressions::Names;
 pub use judge::Counterexample;

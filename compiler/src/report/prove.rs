@@ -8,7 +8,7 @@ use super::style::{Style, counted};
 use super::{diagnostics, formula};
 use crate::prove::{Counterexample, Derivation, Finding, Ground, Hole, Line, Obligation, Proof, Proofs, Rule, Subject};
 use crate::source::Sources;
-use crate::verdicts::Verdict;
+use crate::verdict::Verdict;
 
 /// The ways to one assertion that `--steps` shows.
 const SHOWN_WAYS: usize = 8;

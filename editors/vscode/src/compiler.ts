@@ -43,7 +43,5 @@ function advice(configured: string): string {
   }
 
   const install = 'run "cargo install --locked --path compiler" in a clone of its sources';
-  return IS_WINDOWS
-    ? `cobegin was not found. On Windows it runs in WSL: there, ${install}. Then open this folder in WSL.`
-    : `cobegin was not found. To install it, ${install}. If you have it already, set cobegin.path to its full path.`;
+  return `cobegin was not found. To install it, ${install}. If you have it already, set cobegin.path to its full path.`;
 }

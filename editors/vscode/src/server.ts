@@ -20,9 +20,7 @@ const ADVICE: Middleware = {
     for (const diagnostic of diagnostics) {
       if (diagnostic.code === "missing-constant") diagnostic.message += `\n${settings.WHERE_CONSTANTS_GO}`;
     }
-
-    // The constants are for a whole folder, so most of its programs leave some unused.
-    show(uri, diagnostics.filter((diagnostic) => diagnostic.code !== "unused-define"));
+    show(uri, diagnostics);
   },
 };
 

@@ -40,6 +40,7 @@ impl Turn {
         }
     }
 
+    #[cfg(feature = "threads")]
     pub fn has_moved(&self, address: Address) -> bool {
         self.moved.iter().any(|moved| moved.address == address)
     }

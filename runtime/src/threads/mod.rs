@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 
 pub use process::Process;
 
+pub use crate::Limits;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::manifest::Manifest;
@@ -49,13 +50,6 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The procedure that `time` wants run.
     pub subject: Word,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits {
-    pub steps: u64,
-    /// Turns of loops and calls, which bounds what takes no step.
-    pub fuel: u64,
 }
 
 #[derive(Clone, Debug)]

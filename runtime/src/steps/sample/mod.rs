@@ -12,11 +12,11 @@ pub use races::Race;
 
 use super::schedule::{Move, Schedule};
 use super::{Executable, workers};
+use crate::Limits;
 use crate::failure::Status;
 use crate::input::Input;
 use crate::interrupt;
 use crate::tally::{Allowance, Entry, Key, Tally};
-use crate::threads::Limits;
 use profile::Profile;
 use runner::Runner;
 

@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::runner::Runner;
+use crate::Limits;
 use crate::failure::Status;
 use crate::input::Input;
 use crate::random::Random;
 use crate::rules::Pid;
 use crate::steps::{Action, Executable};
-use crate::threads::Limits;
 
 const RUNS: u64 = 3;
 const LIMITS: Limits = Limits { steps: 100_000, fuel: 1 << 24 };

@@ -3,6 +3,7 @@
 use super::policies::{Policies, Scene};
 use super::profile::Profile;
 use super::races::{Detector, Race};
+use crate::Limits;
 use crate::failure::{Status, deadlock_sites};
 use crate::input::Input;
 use crate::random::Random;
@@ -11,7 +12,6 @@ use crate::steps::machine::{Choices, Machine, Moved};
 use crate::steps::schedule::Move;
 use crate::steps::{Executable, flags, stuck};
 use crate::tally::{Allowance, Key};
-use crate::threads::Limits;
 use crate::value;
 
 /// Races are looked for in this many first steps of a run.
