@@ -211,6 +211,7 @@ impl<'p> Expander<'p> {
             };
 
             let (moves, machine) = (self.moves.as_deref().unwrap_or_default(), &*self.machine);
+            let is_packed = matches!(successor, Some(Successor::State(_)));
             if let Some(successor) = successor {
                 sequel.is_visible |= !matches!(successor, Successor::State(_));
                 visit(Transition { label, successor, moves, places: &self.sorter.places, machine });
@@ -218,6 +219,10 @@ impl<'p> Expander<'p> {
             if has_more && tried == MOST_CHOICES {
                 visit(Transition { label, successor: Successor::Unknown(Limit::Choices), moves, places: &[], machine });
                 self.machine.choices.script.clear();
+            }
+            if is_packed {
+                self.packer.reset_after_packing(&mut self.machine);
+                self.is_fresh = true;
             }
             if !has_more || tried == MOST_CHOICES {
                 break;

@@ -48,6 +48,11 @@ enum Debt {
 /// Whether weak fairness alone lets a run stay in a component.
 pub fn is_fair(view: &View, component: &Component, follows: impl Fn(Node, usize) -> bool) -> bool {
     let (graph, first) = (view.graph, component.nodes[0]);
+    // Most components are one state with no way back to itself.
+    if component.nodes.len() == 1 && !graph.targets[view.span(first)].contains(&view.state(first)) {
+        return graph.obliged(view.state(first)).next().is_none();
+    }
+
     let within = |node: Node| {
         let follows = &follows;
         view.span(node).filter(move |&edge| component.contains(view.target(node, edge)) && follows(node, edge))

@@ -179,12 +179,17 @@ impl Analysis<'_> {
     fn possible_plights(&self) -> BTreeSet<(Vec<Pid>, Plight)> {
         const PLIGHTS: [Plight; 4] = [Plight::Trying, Plight::Waiting, Plight::Looping, Plight::InCall];
         let mut possible: Vec<[bool; 4]> = Vec::new();
+        let admitted = Vec::from_iter(self.standings.iter().map(|&standing| PLIGHTS.map(|it| it.admits(standing))));
         for state in 0..self.graph.len() as StateId {
             for (part, pid) in parts_of(self.store.state(state)).zip(1..) {
-                possible.resize(possible.len().max(pid as usize), [false; 4]);
-                for (plight, known) in PLIGHTS.into_iter().zip(&mut possible[pid as usize - 1]) {
-                    *known = *known
-                        || plight.admits(self.standings[part as usize]) && self.has_moves_for(plight, state, pid);
+                if possible.len() < pid as usize {
+                    possible.push([false; 4]);
+                }
+                let (known, admitted) = (&mut possible[pid as usize - 1], admitted[part as usize]);
+                for at in 0..PLIGHTS.len() {
+                    if admitted[at] && !known[at] {
+                        known[at] = self.has_moves_for(PLIGHTS[at], state, pid);
+                    }
                 }
             }
         }

@@ -23,12 +23,14 @@ pub struct Packer<'p> {
     text: PartId,
     /// The state that was packed last.
     pub packed: Vec<u8>,
+    /// The processes whose parts there are not those of the state that was unpacked.
+    moved: Vec<Pid>,
 }
 
 impl<'p> Packer<'p> {
     pub fn new(cache: Cache<'p>, stowage: Option<&'p Stowage>) -> Self {
-        let (parts, globals, packed_globals, rest, packed) = Default::default();
-        Packer { cache, stowage, parts, globals, packed_globals, rest, text: EMPTY, packed }
+        let (parts, globals, packed_globals, rest, packed, moved) = Default::default();
+        Packer { cache, stowage, parts, globals, packed_globals, rest, text: EMPTY, packed, moved }
     }
 
     pub fn unpack(&mut self, machine: &mut Machine, mut bytes: &[u8]) {
@@ -55,6 +57,22 @@ impl<'p> Packer<'p> {
     pub fn reset(&mut self, machine: &mut Machine) {
         machine.set_last_pid(self.parts.len() as Pid);
         self.parts.iter().zip(1..).for_each(|(part, pid)| machine.buffer.set_words(pid, &part.words));
+        self.reset_all_but_slots(machine);
+    }
+
+    /// The same, if the machine is still as it was packed.
+    pub fn reset_after_packing(&mut self, machine: &mut Machine) {
+        if machine.last_pid as usize != self.parts.len() {
+            return self.reset(machine);
+        }
+        machine.set_last_pid(machine.last_pid);
+        for &pid in &self.moved {
+            machine.buffer.set_words(pid, &self.parts[pid as usize - 1].words);
+        }
+        self.reset_all_but_slots(machine);
+    }
+
+    fn reset_all_but_slots(&mut self, machine: &mut Machine) {
         machine.buffer.globals_mut().copy_from_slice(&self.globals);
         machine.output.iter_mut().for_each(String::clear);
 
@@ -72,6 +90,7 @@ impl<'p> Packer<'p> {
     }
 
     /// That of a process as it stands now.
+    #[inline]
     pub fn part_of(&mut self, machine: &Machine, pid: Pid) -> &'p Part {
         let words = machine.buffer.words(pid);
         match self.parts.get(pid as usize - 1) {
@@ -82,9 +101,14 @@ impl<'p> Packer<'p> {
 
     pub fn pack(&mut self, machine: &mut Machine) {
         self.packed.clear();
+        self.moved.clear();
         machine.last_pid.put(&mut self.packed);
         for pid in 1..=machine.last_pid {
-            self.part_of(machine, pid).id.put(&mut self.packed);
+            let id = self.part_of(machine, pid).id;
+            id.put(&mut self.packed);
+            if self.parts.get(pid as usize - 1).is_none_or(|before| before.id != id) {
+                self.moved.push(pid);
+            }
         }
 
         let out = &mut self.packed;

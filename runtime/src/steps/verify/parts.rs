@@ -145,6 +145,7 @@ impl<'p> Cache<'p> {
         cached
     }
 
+    #[inline(never)]
     pub fn find(&mut self, words: &[Word], standing: impl FnOnce() -> u8) -> &'p Part {
         if words.is_empty() {
             return &self.parts.empty;
@@ -158,7 +159,8 @@ impl<'p> Cache<'p> {
     }
 }
 
-/// Faster than `==` on slices this short, which are often empty or have just been written word by word.
+/// Faster than `==` on slices this short: it takes no call, and no branch for each word.
+#[inline]
 pub fn same(first: &[Word], second: &[Word]) -> bool {
-    first.len() == second.len() && first.iter().zip(second).all(|(first, second)| first == second)
+    first.len() == second.len() && first.iter().zip(second).fold(0, |all, (first, second)| all | first ^ second) == 0
 }
