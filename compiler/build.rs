@@ -34,12 +34,17 @@ fn main() -> std::io::Result<()> {
 }
 
 fn write_wrapper(wrapper: &Path, runtime: &Path) -> std::io::Result<()> {
-    // Link-time optimisation leaves just what the exported routines reach.
+    let runtime = runtime.display().to_string().replace('\\', r"\\").replace('"', r#"\""#);
+    // Link-time optimisation leaves just what the exported routines reach, but a build for development cannot wait for it.
+    let tuning = match variable("PROFILE").as_str() {
+        "release" => "lto = true, codegen-units = 1".into(),
+        _ => format!("opt-level = {}", u8::from(variable("OPT_LEVEL") != "0")),
+    };
     let manifest = format!(
         r#"package = {{ name = "wrapper", edition = "2024" }}
 lib = {{ path = "lib.rs", crate-type = ["staticlib"] }}
-dependencies.cobegin-runtime.path = {runtime:?}
-profile.release = {{ panic = "abort", lto = true, codegen-units = 1, strip = "debuginfo" }}
+dependencies.cobegin-runtime.path = "{runtime}"
+profile.release = {{ panic = "abort", {tuning}, strip = "debuginfo" }}
 workspace = {{}}
 "#
     );

@@ -1,17 +1,23 @@
 //! What the command line adds to a program, beyond the [settings](crate::check::Settings) of the checker.
 
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
+use cobegin_grammar::dialect::Dialect;
 use cobegin_grammar::names::fold;
 use cobegin_runtime::types::Type;
 use cobegin_runtime::waits::list;
 
 use crate::clients::Client;
 use crate::hir::{self, Expr, ExprKind, RoutineId, RoutineKind, Statement, StatementKind};
+use crate::source::{SourceFile, Sources};
 
 #[derive(Clone, Default)]
 pub struct Asked {
     /// Picks one program, from 1, of each file that holds several.
     pub block: Option<usize>,
+    /// Without one, the files tell.
+    pub dialect: Option<Dialect>,
+    /// Whether `--semaphores fifo` overrides a signal to any waiter.
+    pub keeps_queues: bool,
     pub servers: Vec<String>,
     /// Procedures of monitors, as `M.p` or `p`.
     pub in_order: Vec<String>,
@@ -21,6 +27,16 @@ pub struct Asked {
 }
 
 impl Asked {
+    /// An answer has no say in it, or it could change what its exercise means.
+    pub fn dialect_of(&self, sources: &Sources) -> Dialect {
+        let detected = || {
+            let own = &sources.files[..self.answer.map_or(sources.files.len(), |answer| answer as usize)];
+            let codes = Vec::from_iter(own.iter().map(SourceFile::code));
+            Dialect::of(own.iter().zip(&codes).map(|(file, code)| (file.name.as_str(), code.as_ref())))
+        };
+        self.dialect.unwrap_or_else(detected)
+    }
+
     /// A misspelt call in a client would leave the monitor untried, and what follows a server can run after all.
     pub fn adjust(&self, diagnostics: &mut Vec<Diagnostic>, last_file: u32) {
         diagnostics.retain(|diagnostic| diagnostic.code != "never-runs" || self.servers.is_empty());
@@ -36,6 +52,9 @@ impl Asked {
     pub fn apply(&self, program: &mut hir::Program) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
         program.answer = self.answer;
+        let wakes_any = |it: &Statement| matches!(it.kind, StatementKind::SemaphoreSignalAny(_));
+        program.keeps_queues =
+            self.keeps_queues && program.routines.iter().flat_map(hir::Routine::statements).any(wakes_any);
         for name in &self.servers {
             let found = started_as(program, name);
             found.iter().for_each(|&routine| program.routines[routine].is_server = true);

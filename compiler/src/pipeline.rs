@@ -2,6 +2,7 @@
 
 use cobegin_grammar::ast::Item;
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
+use cobegin_grammar::dialect::{Dialect, Include};
 use cobegin_grammar::{Code, Options, REPAIRED};
 use cobegin_runtime::internal;
 use cobegin_runtime::steps::room;
@@ -38,6 +39,7 @@ pub struct Front {
     items: Vec<Item>,
     files: Vec<ReadFile>,
     pub(crate) asked: Asked,
+    pub(crate) dialect: Dialect,
     /// Whether it has no syntax errors.
     pub(crate) parses: bool,
 }
@@ -59,8 +61,8 @@ struct Reading {
 }
 
 impl Reading {
-    fn add(&mut self, number: u32, text: &str, options: Options, block: Option<usize>) {
-        let (mut parsed, code) = cobegin_grammar::read(number, text, options, block);
+    fn add(&mut self, dialect: Dialect, number: u32, text: &str, options: Options, block: Option<usize>) {
+        let (mut parsed, code) = dialect.read(number, text, options, block);
         let items = self.items.len()..self.items.len() + parsed.items.len();
         self.files.push(ReadFile { items, comments: parsed.comments, code });
         self.items.append(&mut parsed.items);
@@ -70,7 +72,7 @@ impl Reading {
 
     fn add_clients(&mut self, all: &[Client], sources: &mut Sources, plain_comments: bool) {
         let (text, first) = (clients::source(all, &self.items), self.items.len());
-        self.add(sources.files.len() as u32, &text, Options { markdown: false, plain_comments }, None);
+        self.add(Dialect::Course, sources.files.len() as u32, &text, Options { markdown: false, plain_comments }, None);
         sources.add(clients::FILE.into(), text);
 
         let added = self.items[first..].iter().filter(|item| !matches!(item, Item::Assertion(_))).count();
@@ -94,13 +96,15 @@ impl Front {
     }
 
     pub(crate) fn asked(mut sources: Sources, settings: Settings, asked: Asked) -> Front {
+        let dialect = asked.dialect_of(&sources);
         let mut reading = Reading::default();
         for (file, number) in sources.files.iter().zip(0..) {
             let is_answer = asked.answer == Some(number);
             let options =
                 Options { markdown: file.is_markdown(), plain_comments: settings.plain_comments || is_answer };
             let first = reading.items.len();
-            reading.add(number, &file.text, options, asked.block);
+            reading.add(dialect, number, &file.text, options, asked.block);
+            reading.diagnostics.extend(unread_includes(&sources, dialect, number));
             for item in reading.items[first..].iter_mut().filter(|_| is_answer) {
                 if let Item::Monitor(monitor) = item {
                     monitor.discipline = None;
@@ -122,7 +126,11 @@ impl Front {
             diagnostics.iter_mut().filter(|diagnostic| diagnostic.code == REPAIRED).for_each(refuse_repair);
         }
 
-        let mut checked = if is_unsound { Checked::default() } else { check::check(&sources, &items, &settings) };
+        let mut checked = if is_unsound {
+            Checked::default()
+        } else {
+            check::check_with(&sources, &items, &settings, dialect.meanings())
+        };
         let parses = !diagnostics.iter().any(Diagnostic::is_error);
         if !parses {
             // What a syntax error swallowed may be just what a warning would miss.
@@ -130,11 +138,12 @@ impl Front {
         }
         asked.adjust(&mut checked.diagnostics, sources.files.len() as u32 - 1);
         checked.diagnostics.append(&mut diagnostics);
+        checked.diagnostics.extend(dialect.announcement());
         if !checked.diagnostics.iter().any(Diagnostic::is_error) {
             checked.diagnostics.extend(asked.apply(&mut checked.program));
         }
         checked.diagnostics.sort_by_key(|diagnostic| (diagnostic.severity == Severity::Note, diagnostic.span));
-        Front { sources, settings, checked, items, files, asked, parses }
+        Front { sources, settings, checked, items, files, asked, dialect, parses }
     }
 
     pub(crate) fn items(&self) -> &[Item] {
@@ -181,6 +190,18 @@ impl Front {
         analyse::analyse(&mut program);
         Ok(program)
     }
+}
+
+/// Whoever reads the files follows `#include`, if it may. What was left unread would pass for undefined names.
+fn unread_includes(sources: &Sources, dialect: Dialect, number: u32) -> Vec<Diagnostic> {
+    let file = &sources.files[number as usize];
+    let mut includes = dialect.includes(number, &file.code());
+    includes.retain(|include| !sources.has(&file.beside(&include.path)));
+    let error = |include: Include| {
+        Diagnostic::error("include", include.span, format!("`{}` has not been read", include.path))
+            .hint("`#include` is not followed under `grade` or in an editor")
+    };
+    includes.into_iter().map(error).collect()
 }
 
 fn refuse_repair(repair: &mut Diagnostic) {

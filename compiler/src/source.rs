@@ -1,5 +1,8 @@
 //! The decoded files of one program, and places within them.
 
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
 use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::manifest::one_line;
 
@@ -20,6 +23,16 @@ impl SourceFile {
     pub fn is_markdown(&self) -> bool {
         let name = self.name.to_lowercase();
         name.ends_with(".md") || name.ends_with(".markdown")
+    }
+
+    /// Without the prose of a Markdown document.
+    pub(crate) fn code(&self) -> Cow<'_, str> {
+        if self.is_markdown() { cobegin_grammar::code_only(&self.text, true).into() } else { self.text.as_str().into() }
+    }
+
+    /// The name of a file that this one includes.
+    pub(crate) fn beside(&self, path: &str) -> PathBuf {
+        Path::new(&self.name).with_file_name("").join(path)
     }
 
     /// With its line end.
@@ -44,6 +57,11 @@ impl Sources {
     pub fn add(&mut self, name: String, text: String) {
         let lines = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         self.files.push(SourceFile { name, text, lines });
+    }
+
+    pub(crate) fn has(&self, path: &Path) -> bool {
+        let plain = |path: &Path| PathBuf::from_iter(path.components().filter(|part| part.as_os_str() != "."));
+        self.files.iter().any(|file| plain(Path::new(&file.name)) == plain(path))
     }
 
     pub fn file(&self, span: Span) -> &SourceFile {

@@ -1,5 +1,6 @@
 //! Formats the code of a file in place, so that a document keeps its prose.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::ast::{Item, Node};
@@ -15,11 +16,27 @@ pub struct Code {
     /// Nothing if the whole file is code.
     blocks: Option<Vec<Range<usize>>>,
     programs: usize,
+    /// Whether braces are comments whatever they hold, as they are not in the canonical notation.
+    has_braces_as_comments: bool,
 }
 
 impl Code {
     pub(crate) fn new(listing: Listing) -> Code {
-        Code { text: listing.code, blocks: listing.blocks, programs: listing.programs }
+        Code { text: listing.code, blocks: listing.blocks, programs: listing.programs, has_braces_as_comments: false }
+    }
+
+    pub(crate) fn with_braces_as_comments(self) -> Code {
+        Code { has_braces_as_comments: true, ..self }
+    }
+
+    fn format(&self, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
+        let mut spellings = Cow::Borrowed(spellings);
+        for &comment in comments.iter().filter(|_| self.has_braces_as_comments) {
+            if let Some(words) = self.text[comment.range()].strip_prefix('{').and_then(|it| it.strip_suffix('}')) {
+                spellings.to_mut().insert(comment, format!("(*{}*)", words.replace("*)", "* )")));
+            }
+        }
+        format(&self.text, items, comments, &spellings)
     }
 
     /// How many programs the file holds.
@@ -29,13 +46,13 @@ impl Code {
 
     /// Some of its items in the canonical notation, with none of a document's prose.
     pub fn alone(&self, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
-        format(&self.text, items, comments, spellings)
+        self.format(items, comments, spellings)
     }
 
     /// The file `source` with its code in the canonical notation. `items` must have no syntax errors. The blocks of a
     /// routine that runs from one into the next stay as they are.
     pub fn formatted(&self, source: &str, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
-        let Some(blocks) = &self.blocks else { return format(&self.text, items, comments, spellings) };
+        let Some(blocks) = &self.blocks else { return self.format(items, comments, spellings) };
         let items: Vec<(Range<usize>, &Item)> =
             items.iter().filter(|item| !matches!(item, Item::Assertion(_))).map(|item| (extent(item), item)).collect();
 
@@ -54,7 +71,7 @@ impl Code {
             // Each line keeps the marks of the quotation or the list that the block stands in.
             let margin = source[..block.start].rsplit('\n').next().unwrap_or("");
             let own: Vec<Item> = own.iter().map(|&(_, item)| item.clone()).collect();
-            let text = format(&self.text, &own, remarks, spellings);
+            let text = self.format(&own, remarks, spellings);
             out += &source[copied..block.start];
             for (number, line) in text.trim_end().lines().enumerate() {
                 if number > 0 {

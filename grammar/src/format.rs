@@ -3,14 +3,15 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::ast::{
-    Alternative, Body, Counter, Expr, ExprKind, Item, Monitor, Name, Node, Parameters, Routine, RoutineKind, Statement,
-    StatementKind, Type, TypeKind, Variables,
+    Alternative, Body, Counter, Expr, ExprKind, Item, Monitor, Name, Node, Operator, Parameters, Routine, RoutineKind,
+    Statement, StatementKind, Type, TypeKind, Variables,
 };
 use crate::diagnostic::Span;
 
 /// Canonical spellings for names whose meaning only the checker knows, such as `P` for `sem_wait`. The value of
 /// `a = b = 0` is spelled `:=` if it is a chain. A whole operation on a semaphore or a condition is spelled as its
-/// name, after a `.` if it is a method.
+/// name, after a `.` if it is a method. A call or an operator that means something else in a dialect is spelled as a
+/// pattern, with `{}` for each operand. A comment can be respelled too.
 pub type Spellings = HashMap<Span, String>;
 
 /// `text` is the source of `items`, which must have no syntax errors.
@@ -41,7 +42,7 @@ struct Printer<'a> {
     depth: usize,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
     fn line(&mut self, text: &str) {
         self.out += &format!("{}{text}\n", "  ".repeat(self.depth));
     }
@@ -58,10 +59,14 @@ impl Printer<'_> {
         self.line(text);
     }
 
+    fn comment(&self, comment: Span) -> &'a str {
+        self.spellings.get(&comment).map_or(self.text[comment.range()].trim_end(), String::as_str)
+    }
+
     fn comments_before(&mut self, offset: u32) {
         while let Some((comment, rest)) = self.comments.split_first().filter(|(first, _)| first.start < offset) {
             let before = self.text[..comment.start as usize].trim_end_matches([' ', '\t']);
-            let text = self.text[comment.range()].trim_end();
+            let text = self.comment(*comment);
             let text = ["--", "\\\\", "−−", "––"]
                 .iter()
                 .find_map(|it| text.strip_prefix(it))
@@ -275,7 +280,7 @@ impl Printer<'_> {
             StatementKind::Label(label) => self.line(&format!("{}:", label.text)),
             StatementKind::Marker(name) => {
                 // The comment stays beside its marker, where it only describes it.
-                self.line(&format!("{};  {}", name.text, self.text[name.span.range()].trim_end()));
+                self.line(&format!("{};  {}", name.text, self.comment(name.span)));
             }
             StatementKind::Block(body) => self.enclosed("begin", body, "end;"),
             StatementKind::Atomic(body) => self.enclosed("<", body, ">;"),
@@ -401,7 +406,7 @@ impl Printer<'_> {
         }
     }
 
-    fn name<'a>(&'a self, name: &'a Name) -> &'a str {
+    fn name<'n>(&'n self, name: &'n Name) -> &'n str {
         self.spellings.get(&name.span).unwrap_or(&name.text)
     }
 
@@ -417,6 +422,9 @@ impl Printer<'_> {
         let (callee, arguments) = call.as_call();
         let owner = if let ExprKind::Field(owner, _) = &callee.kind { Some(&**owner) } else { None };
         let operands: Vec<String> = owner.into_iter().chain(arguments).map(|it| self.expr(it)).collect();
+        if name.contains("{}") {
+            return filled(name, &operands);
+        }
         match operands.split_first().filter(|_| name.starts_with('.')) {
             Some((object, rest)) => format!("{object}{name}({})", rest.join(", ")),
             None => format!("{name}({})", operands.join(", ")),
@@ -433,6 +441,9 @@ impl Printer<'_> {
         match &expr.kind {
             ExprKind::Call(..) | ExprKind::Field(..) if let Some(name) = self.spellings.get(&expr.span) => {
                 self.operation(expr, name)
+            }
+            ExprKind::Binary(Operator::Mod, left, right) if let Some(pattern) = self.spellings.get(&expr.span) => {
+                filled(pattern, &[self.expr(left.unbracketed()), self.expr(right.unbracketed())])
             }
             ExprKind::Integer(digits) | ExprKind::Real(digits) => digits.clone(),
             ExprKind::Text(text) if text.chars().count() == 1 && !text.contains(['\'', '\n', '\t']) => {
@@ -477,6 +488,11 @@ impl Printer<'_> {
             ExprKind::Placeholder | ExprKind::Broken => "...".into(),
         }
     }
+}
+
+fn filled(pattern: &str, operands: &[String]) -> String {
+    let after_each = operands.iter().map(String::as_str).chain([""]);
+    pattern.split("{}").zip(after_each).flat_map(|(text, operand)| [text, operand]).collect()
 }
 
 fn extent(variables: &Variables) -> Span {

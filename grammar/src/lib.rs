@@ -12,6 +12,7 @@ mod construct;
 mod declared;
 pub mod decode;
 pub mod diagnostic;
+pub mod dialect;
 mod document;
 mod explain;
 pub mod format;

@@ -43,6 +43,7 @@ impl Fault {
             FaultKind::EmptyRandom => format!("there is no number from {first} to {second} to choose"),
             FaultKind::SemaphoreValue if first < 0 => format!("a semaphore cannot start at {first}, below 0"),
             FaultKind::SemaphoreValue => format!("a binary semaphore cannot start at {first}, above 1"),
+            FaultKind::BinarySemaphoreFull => format!("`{text}` would take a binary semaphore above 1"),
             FaultKind::SemaphoreInUse => "a semaphore cannot be given a value while processes wait on it".into(),
             FaultKind::WaitOutsideMonitor => "a monitor's initialisation cannot wait: nothing could wake it".into(),
             FaultKind::InputEnded => format!("the input ended before `{text}` could be read"),

@@ -87,6 +87,7 @@ fault_kinds! {
     NoThread,
     /// The value is the process whose call is overtaken, or 0 for the one that fails.
     Order,
+    BinarySemaphoreFull,
 }
 
 impl Fault {

@@ -317,4 +317,9 @@ routines! {
     Silent BeginCall(at, procedure) = engine(engine, _) engine.begin_call(at, procedure);
     Silent EndCall(at, entry_waits) = engine(engine, site) engine.end_call(site, at, entry_waits != 0);
     Silent WaitInCall(at) = engine(engine, site) engine.wait_in_call(site, at);
+
+    Step SemaphoreSignalAny(at, binary, keeps_queue) = rule(world, me, site)
+        semaphore::signal_any(world, me, site, at, binary != 0, keeps_queue != 0);
+    Blocking SignalAny(condition, at, discipline) = rule(world, me, _)
+        monitor::signal_any(world, me, at, condition, Discipline::ALL[discipline as usize]);
 }

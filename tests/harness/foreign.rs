@@ -1,7 +1,8 @@
 //! Holds the compiler for another platform against this machine's. `.ci/platforms` sets that up.
 
+use std::io::Read;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use libtest_mimic::Trial;
@@ -30,7 +31,7 @@ pub fn trials(platform: Platform) -> Vec<Trial> {
     };
 
     let name = |path: &Path| path.strip_prefix(root()).unwrap().display().to_string();
-    for path in files_in("examples", &["pas"]) {
+    for path in files_in("examples", &["pas", "pm"]) {
         add(name(&path), Box::new(move |platform| example(platform, &Sample::read(&path))));
     }
     for path in files_in("tests/programs", &["pas"]) {
@@ -38,6 +39,7 @@ pub fn trials(platform: Platform) -> Vec<Trial> {
     }
     add("system/the other commands".into(), Box::new(other_commands));
     add("system/paths, line ends and accents".into(), Box::new(paths_line_ends_and_accents));
+    add("system/a closed pipe".into(), Box::new(closed_pipe));
     add("system/no linker".into(), Box::new(no_linker));
     trials
 }
@@ -153,6 +155,10 @@ fn paths_line_ends_and_accents(platform: &Platform) {
     assert_eq!(run(&["fmt", "--write", named]).status, Some(0));
     assert!(std::fs::read_to_string(&source).unwrap().contains("n + 1"));
 
+    if platform.is_windows() {
+        assert_eq!(run(&["check", r"año*\*.pas"]).status, Some(0));
+    }
+    assert!(run(&["build", named, "-o", "año 2"]).stderr.contains("it is a folder"));
     assert_eq!(run(&["build", named]).status, Some(0));
     let built = folder.path().join(if platform.is_windows() { "señal.exe" } else { "señal" });
     assert_eq!(finish(&mut platform.command(&built), "41\r\n").stdout, "¿señal? 42\n");
@@ -178,4 +184,13 @@ fn no_linker(platform: &Platform) {
     let refused = run("build");
     assert!(refused.status == Some(2) && refused.stderr.contains("install one with"), "{refused:#?}");
     assert_eq!(["run", "race", "verify"].map(|command| run(command).status), [Some(0); 3]);
+}
+
+fn closed_pipe(platform: &Platform) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.pas"), "begin while true do print(1) end.").unwrap();
+    let mut command = platform.command(platform.compiler());
+    let mut child = command.args(["run", "a.pas"]).current_dir(folder.path()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(0));
 }

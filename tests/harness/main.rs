@@ -29,7 +29,7 @@ fn own_trials() -> Vec<Trial> {
     };
     let programs = ["examples", "tests/programs"]
         .into_iter()
-        .flat_map(|folder| files_in(folder, &["pas"]))
+        .flat_map(|folder| files_in(folder, &["pas", "pm"]))
         .map(|path| trial(path, program));
     let pages = files_in("docs", &["md"]).into_iter().chain([root().join("README.md")]).map(|path| trial(path, page));
     programs.chain(pages).collect()

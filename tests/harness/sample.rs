@@ -43,7 +43,7 @@ impl Sample {
 
 /// Of several values of a `-D`, the first.
 fn program_in(arguments: &[String]) -> Vec<String> {
-    let files = arguments.iter().filter(|it| it.ends_with(".pas") || it.ends_with(".md")).cloned();
+    let files = arguments.iter().filter(|it| [".pas", ".pm", ".md"].iter().any(|ending| it.ends_with(ending))).cloned();
     let meaning = arguments
         .windows(2)
         .filter(|pair| ["-D", "--signal", "--semaphores", "--server"].contains(&&*pair[0]) && pair[1] != "all");

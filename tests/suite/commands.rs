@@ -82,7 +82,7 @@ fn only_a_loop_that_may_stand_still_is_watched() {
             begin for i := {steps} do begin j := 1; while (j < 9000) and (j > -9000) do j := j + i end; print(j) end."
         ))
     };
-    for (steps, may_spin) in [("1 to 9", false), ("-9 to -1", false), ("9 downto 0", true), ("-1 to 1", true)] {
+    for (steps, may_spin) in [("1 to 9", false), ("-1 downto -9", false), ("9 downto 0", true), ("-1 to 1", true)] {
         let folder = program(steps);
         let listing = cobegin(folder.path(), &["build", "a.pas", "--emit", "ir"], "").stdout;
         assert_eq!(listing.contains("look"), may_spin, "{steps}\n{listing}");

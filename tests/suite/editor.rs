@@ -5,7 +5,8 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 
-const URI: &str = "file:///exercises/a%C3%B1o.pas";
+/// It is not well formed, as those of some editors are not.
+const URI: &str = "file:///50% of [these]/año.pas";
 
 struct Editor {
     server: Child,

@@ -4,6 +4,7 @@ mod accounting;
 mod browser;
 mod commands;
 mod crowded;
+mod dialects;
 mod differential;
 mod documents;
 mod editor;

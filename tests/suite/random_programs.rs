@@ -39,6 +39,7 @@ pub const SCRATCH: &[&str] = &[
     "while y = 0 do begin cell[i] := 1; cell[i] := 0 end",
     "while y = 0 do own := 1 - own",
     "repeat sem_wait(s); dead := x; sem_signal(s) until dead = 1",
+    "repeat sem_wait(s); dead := x; sem_signal_any(s) until dead = 1",
     "repeat if x = 1 then break until false",
     "< await counted() >",
     "< await not test_and_set(b) >",
@@ -49,6 +50,9 @@ pub const SCRATCH: &[&str] = &[
 ];
 pub const LOCKS: &[&str] = &[
     "begin sem_wait(s); critical_section; sem_signal(s) end",
+    "begin sem_wait(s); critical_section; sem_signal_any(s) end",
+    "begin sem_wait(s); critical_section; < sem_signal_any(s) > end",
+    "sem_signal_any(once)",
     "begin while test_and_set(b) do null; critical_section; b := false end",
     "begin while x <> i do null; critical_section; x := ? end",
     "begin cell[i] := 1; while cell[?] = 1 do begin cell[i] := 0; cell[i] := 1 end; critical_section; cell[i] := 0 end",
@@ -69,6 +73,7 @@ pub const LOCKS: &[&str] = &[
 ];
 pub const MONITORS: &[&str] = &[
     "M.put()",
+    "M.put_for_any()",
     "M.take()",
     "M.take_first(i)",
     "M.everyone()",
@@ -153,6 +158,7 @@ const DECLARATIONS: &[(&str, &str)] = &[
         "M.",
         "monitor M : DISCIPLINE; var n : integer; c : condition; invariant n >= 0;
          procedure put(); begin n := min(n + 1, 2); c.signal() end
+         procedure put_for_any(); begin n := min(n + 1, 2); c.signal_any() end
          procedure take(); begin if n = 0 then c.wait(); n := n - 1 end
          procedure take_first(k : integer); begin while n = 0 do c.wait(k); n := n - 1 end
          procedure everyone(); begin n := 1; c.signal_all() end

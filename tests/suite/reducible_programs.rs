@@ -18,6 +18,7 @@ const ALIKE: &[&str] = &[
     "x := i mod 2",
     "sem_wait(once)",
     "begin sem_wait(s); x := 1 - x; sem_signal(s) end",
+    "begin sem_wait(s); x := 1 - x; sem_signal_any(s) end",
     "s_send(own, box)",
     "receive(own, box)",
     "while x = 1 do begin cell[i] := 1; cell[i] := 0 end",
@@ -56,6 +57,7 @@ const APART: &[&str] = &[
 const APART_SECTIONS: &[&str] = &[
     "begin sem_wait(lock[@]); critical_section(\"any\", 4); sem_signal(lock[@]) end",
     "begin sem_wait(s); critical_section; sem_signal(s) end",
+    "begin sem_wait(s); critical_section; sem_signal_any(s) end",
     "begin M.take(); critical_section; M.put() end",
     "begin while cell[@] = 1 do null; critical_section(\"any\", 4) end",
 ];

@@ -57,7 +57,7 @@ impl Traits {
             }
             Sleep => Traits::SLEEPS,
             Print | Activity => Traits::ACTS | Traits::PRINTS,
-            Enter | Leave | Select | TestTransfer | WaitTransfer | Signal => Traits::POLLS,
+            Enter | Leave | Select | TestTransfer | WaitTransfer | Signal | SignalAny => Traits::POLLS,
             Random => Traits::POLLS | Traits::CHOOSES,
             EnterSection => Traits::ACTS | Traits::SECTION,
             Remainder => Traits::ACTS | Traits::REMAINDER,

@@ -43,6 +43,7 @@ pub enum Procedure {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
     Random,
+    SignedMod,
     Abs,
     Min,
     Max,
@@ -63,6 +64,7 @@ pub enum Function {
 pub enum Operation {
     Wait,
     Signal,
+    SignalAny,
     SignalAll,
     Initialise,
     Empty,
@@ -104,6 +106,7 @@ pub fn named(name: &str) -> Option<(Builtin, &'static str)> {
         "group_section" => P(Procedure::Shared(Way::InGroup)),
         "remainder_section" => P(Procedure::Remainder),
         "random" => F(Function::Random),
+        "signed_mod" => F(Function::SignedMod),
         "abs" => F(Function::Abs),
         "min" => F(Function::Min),
         "max" => F(Function::Max),
@@ -125,6 +128,7 @@ pub fn named(name: &str) -> Option<(Builtin, &'static str)> {
         "test_send" | "test_recv" => F(Function::TestTransfer),
         "wait" => O(Operation::Wait),
         "signal" => O(Operation::Signal),
+        "signal_any" => O(Operation::SignalAny),
         "signal_all" => O(Operation::SignalAll),
         "sem_init" => O(Operation::Initialise),
         "empty" => O(Operation::Empty),

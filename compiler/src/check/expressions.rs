@@ -145,11 +145,10 @@ impl<'a> Checker<'a> {
             span,
             format!("`{text}` is an integer, taken as true unless it is 0"),
         );
-        self.report(
-            warning
-                .hint(format!("to say so, write `{text} <> 0`"))
-                .fix(span, format!("({} <> 0)", self.sources.slice(span))),
-        );
+        if !self.meanings.tests_integers {
+            let explicit = format!("({} <> 0)", self.sources.slice(span));
+            self.report(warning.hint(format!("to say so, write `{text} <> 0`")).fix(span, explicit));
+        }
         operation(Operator::NotEqual, value, Expr::constant(0, INTEGER, span), BOOLEAN, span)
     }
 
@@ -196,6 +195,10 @@ impl<'a> Checker<'a> {
             }
             Operator::Implies => {
                 operation(Operator::Or, negated(self.condition(left)), self.condition(right), BOOLEAN, span)
+            }
+            Operator::Mod if self.meanings.has_signed_mod => {
+                self.out.spellings.insert(span, "signed_mod({}, {})".into());
+                self.signed_mod(left, right, span)
             }
             Operator::Div | Operator::Mod => {
                 let (left, right) = (self.converted(left, INTEGER), self.converted(right, INTEGER));

@@ -25,7 +25,8 @@ impl<'a> Checker<'a> {
     ) -> Expr {
         let count = match function {
             Function::Keyboard => 0..=0,
-            Function::Random => 2..=2,
+            Function::Random if self.meanings.has_random_below => 1..=2,
+            Function::Random | Function::SignedMod => 2..=2,
             Function::Min | Function::Max => 2..=arguments.len().clamp(2, cobegin_grammar::limits::NESTING),
             _ => 1..=1,
         };
@@ -41,6 +42,12 @@ impl<'a> Checker<'a> {
             self.note_effect(Effect::Commits, span);
         }
         match function {
+            Function::Random if let [count] = arguments => {
+                self.out.spellings.insert(span, "random(0, {} - 1)".into());
+                let high = operation(Operator::Subtract, self.converted(count, INTEGER), constant(1), INTEGER, span);
+                typed(ExprKind::Random(Box::new(constant(0)), Box::new(high)), INTEGER)
+            }
+            Function::SignedMod => self.signed_mod(&arguments[0], &arguments[1], span),
             Function::Random => {
                 let (low, high) = (self.converted(&arguments[0], INTEGER), self.converted(&arguments[1], INTEGER));
                 typed(ExprKind::Random(Box::new(low), Box::new(high)), INTEGER)
@@ -94,6 +101,17 @@ impl<'a> Checker<'a> {
             Function::TestTransfer => {
                 self.handle(&arguments[0]).map_or(unknown(span), |it| typed(ExprKind::TestTransfer(it), BOOLEAN))
             }
+        }
+    }
+
+    pub(super) fn signed_mod(&mut self, left: &'a ast::Expr, right: &'a ast::Expr, span: Span) -> Expr {
+        let (left, right) = (self.converted(left, INTEGER), self.converted(right, INTEGER));
+        if left.ty == UNKNOWN || right.ty == UNKNOWN {
+            return unknown(span);
+        }
+        match left.value().zip(right.value()).and_then(|(left, right)| left.checked_rem(right)) {
+            Some(value) => Expr::constant(value, INTEGER, span),
+            None => Expr { kind: ExprKind::SignedMod(Box::new(left), Box::new(right)), ty: INTEGER, span },
         }
     }
 

@@ -368,7 +368,7 @@ impl Checker<'_> {
                 following => following.map(|it| it.span).or(next),
             };
             match (&statement.kind, next) {
-                (StatementKind::Signal { .. }, Some(next)) => found.push(
+                (StatementKind::Signal { .. } | StatementKind::SignalAny(_), Some(next)) => found.push(
                     Diagnostic::warning(
                         "code-after-signal",
                         self.sources.first_line(next),

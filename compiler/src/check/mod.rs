@@ -32,6 +32,7 @@ use std::collections::VecDeque;
 
 use cobegin_grammar::ast;
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::dialect::Meanings;
 use cobegin_grammar::format::Spellings;
 use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::types::{Type, TypeId, UNKNOWN};
@@ -81,19 +82,23 @@ pub enum Mentioned {
 }
 
 pub fn check(sources: &Sources, items: &[ast::Item], settings: &Settings) -> Checked {
+    check_with(sources, items, settings, Meanings::default())
+}
+
+pub(crate) fn check_with(sources: &Sources, items: &[ast::Item], settings: &Settings, meanings: Meanings) -> Checked {
     // A variable with no type takes that of the messages and values that it gets, which only a first pass can tell.
     // Each further pass follows a type through one more variable that only hands it on.
     const CHECKED_BYTES: usize = 4 << 20;
     let bytes: usize = sources.files.iter().map(|file| file.text.len()).sum();
     let passes = (CHECKED_BYTES / bytes.max(1)).clamp(6, 100);
-    let (mut checker, mut pass) = (Checker::new(sources, settings, FxHashMap::default()), 1);
+    let (mut checker, mut pass) = (Checker::new(sources, settings, meanings, FxHashMap::default()), 1);
     loop {
         let (known, inferred) = (checker.post.learned.len(), checker.by_use.inferred.clone());
         checker.run(items);
         if checker.post.learned.len() == known && checker.by_use.inferred == inferred || pass == passes {
             return checker.out;
         }
-        let mut next = Checker::new(sources, settings, checker.post.learned);
+        let mut next = Checker::new(sources, settings, meanings, checker.post.learned);
         next.by_use.inferred = checker.by_use.inferred;
         (next.interned, next.out.program.types) = (checker.interned, checker.out.program.types);
         (checker, pass) = (next, pass + 1);
@@ -103,6 +108,7 @@ pub fn check(sources: &Sources, items: &[ast::Item], settings: &Settings) -> Che
 struct Checker<'a> {
     sources: &'a Sources,
     settings: &'a Settings,
+    meanings: Meanings,
     out: Checked,
     reported: FxHashSet<(Span, &'static str)>,
     interned: FxHashMap<Type, TypeId>,
@@ -151,10 +157,11 @@ struct Position {
 }
 
 impl<'a> Checker<'a> {
-    fn new(sources: &'a Sources, settings: &'a Settings, learned: FxHashMap<Span, TypeId>) -> Self {
+    fn new(sources: &'a Sources, settings: &'a Settings, meanings: Meanings, learned: FxHashMap<Span, TypeId>) -> Self {
         Checker {
             sources,
             settings,
+            meanings,
             out: Checked::default(),
             reported: FxHashSet::default(),
             interned: FxHashMap::default(),

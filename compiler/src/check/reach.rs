@@ -100,6 +100,8 @@ impl<'p> Reach<'p> {
             | StatementKind::AwaitSignal(_)
             | StatementKind::SemaphoreWait(_)
             | StatementKind::SemaphoreSignal(_)
+            | StatementKind::SemaphoreSignalAny(_)
+            | StatementKind::SignalAny(_)
             | StatementKind::Wait { .. }
             | StatementKind::Signal { .. }
             | StatementKind::InitialiseMonitor(_)

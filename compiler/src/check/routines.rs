@@ -123,9 +123,11 @@ impl<'a> Checker<'a> {
     fn routine_body(&mut self, items: &'a [Item], body: &'a ast::Body) {
         let routine = self.here.routine;
         self.declare_items(items);
-        if let Some(result) =
-            self.routine(routine).result.filter(|_| self.find_in(self.here.scope, "result", Wanted::Value).is_none())
-        {
+        let is_taken = match self.meanings.has_plain_result {
+            true => !self.peek("result", Wanted::Value).is_empty(),
+            false => self.find_in(self.here.scope, "result", Wanted::Value).is_some(),
+        };
+        if let Some(result) = self.routine(routine).result.filter(|_| !is_taken) {
             let name = Name { text: "result".into(), span: self.variable(result).span };
             self.declare(&name, Source::Given, Some(Meaning::Variable(result)));
         }

@@ -32,21 +32,34 @@ impl<'a> Checker<'a> {
         if !self.takes(name, rest, usize::from(operation == Operation::Initialise)..=most, span) {
             return None;
         }
+        let operation = match operation {
+            Operation::Signal if self.meanings.wakes_any_waiter => Operation::SignalAny,
+            other => other,
+        };
         let (canonical, kind) = match (&ty, operation) {
             (Type::Handle, _) => {
                 self.note_effect(Effect::Blocks, span);
                 ("wait", StatementKind::WaitTransfer(place))
             }
             (Type::Condition, Operation::Wait) => (".wait", self.condition_wait(place, rest.first(), span)?),
-            (Type::Condition, Operation::Signal) => (".signal", self.condition_signal(place, false, span)?),
-            (Type::Condition, Operation::SignalAll) => (".signal_all", self.condition_signal(place, true, span)?),
+            (Type::Condition, Operation::Signal | Operation::SignalAny | Operation::SignalAll) => {
+                self.note_condition_signal(&place, span)?;
+                match operation {
+                    Operation::SignalAny => (".signal_any", StatementKind::SignalAny(place)),
+                    Operation::SignalAll => (".signal_all", StatementKind::Signal { condition: place, all: true }),
+                    _ => (".signal", StatementKind::Signal { condition: place, all: false }),
+                }
+            }
             (Type::Semaphore { .. }, Operation::Wait) => ("sem_wait", self.semaphore_wait(place, span)),
-            (Type::Semaphore { .. }, Operation::Signal) => {
+            (Type::Semaphore { .. }, Operation::Signal | Operation::SignalAny) => {
                 self.note_effect(Effect::Changes, span);
                 self.note_effect(Effect::Commits, span);
                 self.note_effect(Effect::Signals, span);
                 self.evidence.signals.push((place.variable, self.here.routine));
-                ("sem_signal", StatementKind::SemaphoreSignal(place))
+                match operation {
+                    Operation::SignalAny => ("sem_signal_any", StatementKind::SemaphoreSignalAny(place)),
+                    _ => ("sem_signal", StatementKind::SemaphoreSignal(place)),
+                }
             }
             (Type::Semaphore { .. }, Operation::Initialise) => ("sem_init", self.set_semaphore(place, &rest[0], span)),
             _ => {
@@ -66,7 +79,9 @@ impl<'a> Checker<'a> {
             }
         };
         if self.peek(canonical, Wanted::Callable).is_empty() {
-            self.out.spellings.insert(span, canonical.into());
+            let implied = self.meanings.usual_priority.filter(|_| canonical == ".wait" && rest.is_empty());
+            let spelling = implied.map_or(canonical.into(), |priority| format!("{{}}.wait({priority})"));
+            self.out.spellings.insert(span, spelling);
         }
         Some(kind)
     }
@@ -135,15 +150,17 @@ impl<'a> Checker<'a> {
         }
         self.note_effect(Effect::Blocks, span);
         self.evidence.waits.push((condition.variable, self.here.routine, span));
-        Some(StatementKind::Wait { condition, priority: priority.map(|priority| self.converted(priority, INTEGER)) })
+        let usual = self.meanings.usual_priority.map(|priority| Expr::constant(priority, INTEGER, span));
+        let priority = priority.map(|priority| self.converted(priority, INTEGER)).or(usual);
+        Some(StatementKind::Wait { condition, priority })
     }
 
-    fn condition_signal(&mut self, condition: Place, all: bool, span: Span) -> Option<StatementKind> {
+    fn note_condition_signal(&mut self, condition: &Place, span: Span) -> Option<()> {
         self.discipline_here(span)?;
         self.note_effect(Effect::Blocks, span);
         self.note_effect(Effect::Signals, span);
         self.evidence.signals.push((condition.variable, self.here.routine));
-        Some(StatementKind::Signal { condition, all })
+        Some(())
     }
 
     /// `c.queue()` is a number where one is wanted, and otherwise a boolean.

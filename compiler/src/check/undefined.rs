@@ -152,7 +152,7 @@ impl<'a> Checker<'a> {
         {
             let Operated { first_wait: wait, is_signalled } =
                 self.guesses.would_be_semaphores.entry(place.variable).or_default();
-            *is_signalled |= operation == Operation::Signal;
+            *is_signalled |= matches!(operation, Operation::Signal | Operation::SignalAny);
             *wait = wait.take().or((operation == Operation::Wait).then(|| name.clone()));
         }
         Some(activity)

@@ -88,6 +88,7 @@ pub(crate) fn for_model(mut program: Program, allowed: Allowed) -> Result<Model,
         foresight: ahead.filter(|_| plan.has_sections).map(ahead::foresight),
         statements: program.statements.len(),
         keeps_order,
+        picks_in_brackets: reductions::picks_in_brackets(&program),
         answer: program.answer,
         points: plan.points,
     }));

@@ -21,7 +21,8 @@ pub fn build(given: &cli::Build, console: &Console) -> Status {
     }
     let mut destination = given.output.clone().or_else(|| (!is_text).then(by_default));
     // Windows runs only what has the extension.
-    if let Some(path) = destination.as_mut().filter(|path| given.emit.is_none() && path.extension().is_none()) {
+    let lacks_it = |path: &PathBuf| !path.is_dir() && path.extension().is_none_or(|it| !it.eq_ignore_ascii_case("exe"));
+    if let Some(path) = destination.as_mut().filter(|path| cfg!(windows) && given.emit.is_none() && lacks_it(path)) {
         path.add_extension(EXE_EXTENSION);
     }
     let (front, program) = load::runnable(&given.program, console)?;

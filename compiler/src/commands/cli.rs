@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+use cobegin_grammar::dialect::Dialect;
 use cobegin_runtime::rules::monitor::Discipline;
 
 use crate::check::Define;
@@ -95,6 +96,9 @@ pub struct Program {
     /// Let this process wait for ever once all that are not servers have ended
     #[arg(long, value_name = "PROCESS")]
     pub server: Vec<String>,
+    /// The notation: course or baci [default: what the files look like]
+    #[arg(long, value_name = "NAME", value_parser = dialect)]
+    pub dialect: Option<Dialect>,
     #[command(flatten)]
     pub meaning: Meaning,
 }
@@ -451,6 +455,11 @@ fn define(text: &str) -> Result<Define, String> {
         ),
         _ => Define::Text(text.trim_matches(['"', '\'']).into()),
     })
+}
+
+fn dialect(name: &str) -> Result<Dialect, String> {
+    let found = Dialect::ALL.into_iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
+    found.ok_or_else(|| format!("the dialects are {}", Dialect::ALL.map(Dialect::name).join(" and ")))
 }
 
 fn signal(text: &str) -> Result<Signal, String> {

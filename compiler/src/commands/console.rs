@@ -2,13 +2,14 @@
 //!
 //! The text already has its colours or not. `anstream` makes a Windows console understand them.
 
-use std::io::{ErrorKind, IsTerminal, Read, Write};
+use std::io::{IsTerminal, Read, Write};
 use std::time::Duration;
 
 use anstream::AutoStream;
 use clap::ColorChoice;
 use cobegin_grammar::diagnostic::Diagnostic;
 use cobegin_runtime::input::Input;
+use cobegin_runtime::interrupt;
 use cobegin_runtime::routines::Routine;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
@@ -50,9 +51,7 @@ impl Console {
     pub fn print(&self, text: &str) -> Result<(), Stop> {
         let mut stdout = AutoStream::always(std::io::stdout().lock());
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(format!("cannot write the output: {error}").into())
-            }
+            Err(error) if !interrupt::is_closed_pipe(&error) => Err(format!("cannot write the output: {error}").into()),
             _ => Ok(()),
         }
     }

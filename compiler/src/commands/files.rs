@@ -13,6 +13,8 @@ pub fn read_sources(paths: &[PathBuf]) -> Result<Sources, String> {
         let refuse = |reason: String| format!("cannot read {}: {reason}", path.display());
         if paths[..position].iter().any(|earlier| earlier == path || is_same(earlier, path)) {
             return Err(refuse("it is named twice".into()));
+        } else if path.is_dir() {
+            return Err(refuse("is a directory".into()));
         }
         let mut bytes = Vec::new();
         let mut read_all = |source: &mut dyn Read| source.take(SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
@@ -60,7 +62,7 @@ pub fn is_same(first: &Path, second: &Path) -> bool {
 pub fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<(), String> {
     let looks_like_source = path
         .extension()
-        .is_some_and(|extension| ["pas", "md", "tex"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
+        .is_some_and(|extension| ["pas", "pm", "md", "tex"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
     let reason = if sources.iter().any(|source| is_same(source, path)) || looks_like_source && path.exists() {
         "that would overwrite a source file"
     } else if path.is_dir() {
@@ -73,7 +75,7 @@ pub fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<(), String>
     Err(format!("cannot write {}: {reason}", path.display()))
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

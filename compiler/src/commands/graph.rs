@@ -6,7 +6,7 @@ use cobegin_runtime::manifest::Manifest;
 use cobegin_runtime::steps::precedence::{MOST_NODES, NoGraph, precedence};
 
 use super::cli::{self, GraphFormat};
-use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, files, load};
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, load};
 use crate::codegen::jit;
 use crate::lower;
 use crate::pipeline::Front;
@@ -39,7 +39,7 @@ pub fn graph(given: &cli::Graph, console: &Console) -> Status {
 }
 
 pub fn read(given: &cli::GraphSource, console: &Console) -> Result<Given, Stop> {
-    let (settings, sources) = (load::settings(&given.program.meaning)?, files::read_sources(&given.program.files)?);
+    let (settings, sources) = (load::settings(&given.program.meaning)?, given.program.sources()?);
     if let Some(drawing) = drawing::read(&sources.files[0].text) {
         if given.dependencies || sources.files.len() > 1 {
             let name = &sources.files[0].name;

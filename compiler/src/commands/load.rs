@@ -3,7 +3,7 @@
 use cobegin_grammar::diagnostic::Diagnostic;
 
 use super::cli::{Additions, Meaning, Page, Program, Semaphores, Signal};
-use super::{Console, Stop, files};
+use super::{Console, Stop, files, includes};
 use crate::asked::Asked;
 use crate::check::Settings;
 use crate::pipeline::Front;
@@ -37,12 +37,32 @@ pub fn read(program: &Program) -> Result<Front, Stop> {
 pub fn read_with(program: &Program, additions: &Additions) -> Result<Front, Stop> {
     let settings = settings(&program.meaning)?;
     let asked = Asked { clients: additions.client.clone(), in_order: additions.in_order.clone(), ..program.asked() };
-    Ok(Front::asked(files::read_sources(&program.files)?, settings, asked))
+    Ok(Front::asked(program.sources()?, settings, asked))
 }
 
 impl Program {
     pub(super) fn asked(&self) -> Asked {
-        Asked { block: self.block.map(usize::from), servers: self.server.clone(), ..Asked::default() }
+        Asked {
+            block: self.block.map(usize::from),
+            dialect: self.dialect,
+            keeps_queues: self.meaning.keeps_queues(),
+            servers: self.server.clone(),
+            ..Asked::default()
+        }
+    }
+
+    /// Its files, and after them those that they include.
+    pub(super) fn sources(&self) -> Result<Sources, String> {
+        let mut sources = files::read_sources(&self.files)?;
+        let dialect = self.asked().dialect_of(&sources);
+        includes::follow(&mut sources, dialect)?;
+        Ok(sources)
+    }
+}
+
+impl Meaning {
+    pub(super) fn keeps_queues(&self) -> bool {
+        self.semaphores == Some(Semaphores::Fifo)
     }
 }
 

@@ -10,6 +10,7 @@ mod files;
 mod fmt;
 mod grade;
 mod graph;
+mod includes;
 mod load;
 mod prove;
 mod race;
@@ -52,7 +53,8 @@ impl From<String> for Stop {
 type Status = Result<u8, Stop>;
 
 pub fn main() -> std::process::ExitCode {
-    let arguments: Vec<OsString> = std::env::args_os().collect();
+    // Windows's shells leave `*.pas` to the program.
+    let arguments: Vec<OsString> = wild::args_os().collect();
     let wants_json = arguments.iter().any(|argument| argument == "--json");
     internal::report_panics(move |details| {
         if wants_json {

@@ -3,9 +3,11 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use cobegin_grammar::dialect::Dialect;
 use cobegin_logic::{Answer, BigInt, Formula, Model, Work, smt2};
 
 use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, cli, files, load};
+use crate::asked::Asked;
 use crate::report::{diagnostics, prove as report};
 use crate::verdicts::Verdict;
 
@@ -16,7 +18,11 @@ const CHECKING_WORK: u64 = 1_000_000;
 
 pub fn prove(given: &cli::Prove, console: &Console) -> Status {
     let (sources, settings) = (files::read_sources(&given.files)?, load::settings(&given.meaning)?);
-    if given.solver.is_some() && z3("").is_none() {
+    if let dialect @ Dialect::Baci = Asked::default().dialect_of(&sources) {
+        let message =
+            format!("`prove` reads only the course's notation, and this is in the dialect `{}`", dialect.name());
+        return Err(format!("{message}\n`cobegin fmt` translates it; add the assertions there").into());
+    } else if given.solver.is_some() && z3("").is_none() {
         return Err(String::from("`--solver z3` needs the program `z3`, which was not found").into());
     } else if given.emit.is_some() && console.json {
         return Err(String::from("give either `--emit` or `--json`").into());

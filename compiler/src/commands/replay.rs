@@ -11,28 +11,31 @@ use crate::codegen::jit;
 use crate::lower;
 use crate::pipeline::Front;
 use crate::report::html::Page;
-use crate::report::tokens::{self, Tokens};
+use crate::report::tokens::{self, Remembered, Tokens};
 use crate::report::trace as report;
 
 pub fn replay(given: &cli::Replay, console: &Console) -> Status {
     given.page.check(&given.program)?;
     let (token, names) = Token::parse_with_names(&given.schedule)?;
-    let (block, settings) = tokens::split_block(token.settings);
-    let made = tokens::unpack(settings).ok_or(String::from("this schedule is damaged"))?;
+    let Remembered { settings: made, block, dialect, keeps_queues } = tokens::remembered(token.settings)
+        .ok_or(String::from("this schedule is damaged, or comes from a later version of cobegin"))?;
     let mut program = given.program.clone();
     let other_block = std::mem::replace(&mut program.block, block).is_some_and(|asked| asked != block.unwrap_or(1));
+    let other_dialect = program.dialect.is_some_and(|asked| asked != dialect);
     let meaning = &mut program.meaning;
     let semaphores = if made.weak_semaphores { Semaphores::Weak } else { Semaphores::Fifo };
     let other_signal = matches!(meaning.signal, Some(Signal::One(asked)) if made.signal != Some(asked));
     if other_signal
         || other_block
+        || other_dialect
         || meaning.semaphores.is_some_and(|asked| asked != semaphores)
         || meaning.plain_comments && !made.plain_comments
     {
-        return Err(String::from("this schedule was made with another --signal, --semaphores, --plain-comments or --block\nleave them out: the schedule remembers its own").into());
+        return Err(String::from("this schedule was made with another --signal, --semaphores, --plain-comments, --dialect or --block\nleave them out: the schedule remembers its own").into());
     }
-    (meaning.signal, meaning.semaphores, meaning.plain_comments) =
-        (made.signal.map(Signal::One), Some(semaphores), made.plain_comments);
+    (meaning.signal, meaning.plain_comments) = (made.signal.map(Signal::One), made.plain_comments);
+    meaning.semaphores = (made.weak_semaphores || keeps_queues).then_some(semaphores);
+    program.dialect = Some(dialect);
     let (servers, in_order) = tokens::split_names(names);
     let is_other =
         |asked: &[String], made: &[String]| asked.iter().any(|it| made.iter().all(|own| fold(own) != fold(it)));

@@ -11,7 +11,7 @@ use cobegin_runtime::{Word, interrupt, value};
 use indicatif::ProgressBar;
 
 use super::cli::{self, Meaning};
-use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, files, load};
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, load};
 use crate::analyse::loops::plainly_endless;
 use crate::check::Define;
 use crate::hir::RoutineId;
@@ -47,8 +47,7 @@ struct Bench<'a> {
 
 pub fn time(given: &cli::Time, console: &Console) -> Status {
     given.page.check(&given.program)?;
-    let (sources, sizes, cpus) =
-        (files::read_sources(&given.program.files)?, sizes(&given.program.meaning)?, cpus::usable());
+    let (sources, sizes, cpus) = (given.program.sources()?, sizes(&given.program.meaning)?, cpus::usable());
     let cpus = cpus.filter(|cpus| cpus::confine(cpus));
     let mut bench = Bench {
         given,

@@ -44,6 +44,8 @@ pub struct Program {
     pub forks: bool,
     /// Under `grade`, the file of the answer.
     pub answer: Option<u32>,
+    /// Whether even a signal to any waiter of a semaphore goes to the first.
+    pub keeps_queues: bool,
 }
 
 pub struct Variable {
@@ -192,6 +194,9 @@ pub enum StatementKind {
         condition: Place,
         all: bool,
     },
+    /// These two wake any one waiter, or on a condition any one of those with the lowest priority.
+    SemaphoreSignalAny(Place),
+    SignalAny(Place),
     /// Runs the initialisation of every monitor in the place.
     InitialiseMonitor(Place),
 
@@ -308,6 +313,8 @@ pub enum ExprKind {
         left: Box<Expr>,
         right: Box<Expr>,
     },
+    /// The remainder with the sign of the left operand.
+    SignedMod(Box<Expr>, Box<Expr>),
     Absolute(Box<Expr>),
     Square(Box<Expr>),
     Real(RealFunction, Box<Expr>),

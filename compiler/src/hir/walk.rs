@@ -77,6 +77,8 @@ impl<'h> Nodes<'h> {
             JoinCount(place)
             | SemaphoreWait(place)
             | SemaphoreSignal(place)
+            | SemaphoreSignalAny(place)
+            | SignalAny(place)
             | Signal { condition: place, .. }
             | InitialiseMonitor(place)
             | WaitTransfer(place) => self.place(place),
@@ -125,7 +127,7 @@ impl<'h> Nodes<'h> {
         self.0.push(Node::Expr(value));
         match &value.kind {
             Load(place) | TestAndSet(place) | QueueLength(place) | TestTransfer(place) => self.place(place),
-            Binary(_, left, right) | Extreme { left, right, .. } | Random(left, right) => {
+            Binary(_, left, right) | Extreme { left, right, .. } | Random(left, right) | SignedMod(left, right) => {
                 self.values([&**left, &**right])
             }
             Not(inner)

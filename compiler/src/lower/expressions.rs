@@ -56,6 +56,12 @@ impl Builder<'_, '_> {
                 let (left, right) = (self.scalar(left), self.scalar(right));
                 self.replaced_if(left, if *largest { Operator::Less } else { Operator::Greater }, right, ty, |_| right)
             }
+            ExprKind::SignedMod(left, right) => {
+                let (left, right) = (self.scalar(left), self.scalar(right));
+                let quotient = self.binary(Operator::Div, left, right, ty, span);
+                let whole = self.binary(Operator::Multiply, quotient.into(), right, ty, span);
+                self.binary(Operator::Subtract, left, whole.into(), ty, span)
+            }
             ExprKind::Absolute(operand) => {
                 let operand = self.scalar(operand);
                 self.replaced_if(operand, Operator::Less, ZERO, ty, |this| {

@@ -108,7 +108,7 @@ impl Builder<'_, '_> {
         self.runtime(Routine::Wait, site, Some(place.root), &arguments);
     }
 
-    pub fn signal(&mut self, condition: &hir::Place, all: bool, span: Span) {
+    pub fn signal(&mut self, condition: &hir::Place, routine: Routine, more: &[Operand], span: Span) {
         let (place, site) = (self.place(condition), self.site(span, INTEGER));
         let (address, discipline) = (self.address(place), self.discipline().unwrap_or(Discipline::UrgentWait));
         let exits = discipline == Discipline::Exit && !self.is_initialisation();
@@ -117,9 +117,8 @@ impl Builder<'_, '_> {
             let waiting = self.runtime(Routine::QueueLength, site, None, &[address]);
             self.unless(waiting, Operator::NotEqual, 0, Self::check_own_monitor);
         }
-        let arguments =
-            [address, self.address(self.own_monitor()), (discipline as Word).into(), Word::from(all).into()];
-        self.runtime(Routine::Signal, site, Some(place.root), &arguments);
+        let arguments = [address, self.address(self.own_monitor()), (discipline as Word).into()];
+        self.runtime(routine, site, Some(place.root), &[&arguments, more].concat());
         if exits {
             self.jump(self.finish);
         }

@@ -139,7 +139,9 @@ impl Builder<'_, '_> {
                     found.push((name, value));
                 }
             }
-            ExprKind::Binary(_, left, right) | ExprKind::Extreme { left, right, .. } => {
+            ExprKind::Binary(_, left, right)
+            | ExprKind::SignedMod(left, right)
+            | ExprKind::Extreme { left, right, .. } => {
                 self.variables_of(left, found);
                 self.variables_of(right, found);
             }

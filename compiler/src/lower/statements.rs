@@ -144,7 +144,15 @@ impl Builder<'_, '_> {
                 self.operate(Routine::SemaphoreSignal, place, span, &[Word::from(binary).into()]);
             }
             StatementKind::Wait { condition, priority } => self.wait(condition, priority.as_ref(), span),
-            StatementKind::Signal { condition, all } => self.signal(condition, *all, span),
+            StatementKind::Signal { condition, all } => {
+                self.signal(condition, Routine::Signal, &[Word::from(*all).into()], span)
+            }
+            StatementKind::SemaphoreSignalAny(place) => {
+                let binary = self.types[place.ty] == Type::Semaphore { binary: true };
+                let manner = [binary, self.hir.keeps_queues].map(|it| Word::from(it).into());
+                self.operate(Routine::SemaphoreSignalAny, place, span, &manner);
+            }
+            StatementKind::SignalAny(condition) => self.signal(condition, Routine::SignalAny, &[], span),
             StatementKind::InitialiseMonitor(place) => {
                 let target = self.target(place);
                 self.initialise_monitors(target);

@@ -1,12 +1,14 @@
 //! One open file, and the answers about it. The protocol counts columns in UTF-16 units.
 
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
+use cobegin_grammar::dialect::Dialect;
 use cobegin_grammar::limits::{DIAGNOSTICS, SOURCE_BYTES};
 use cobegin_runtime::types::Type;
 use lsp_types::{
-    self as lsp, CodeAction, CodeActionKind, DiagnosticSeverity, Hover, Location, Position, Range, TextEdit, Uri,
+    self as lsp, CodeAction, CodeActionKind, DiagnosticSeverity, Hover, Location, Position, Range, TextEdit,
 };
 
+use super::uri;
 use crate::check::{Mention, Mentioned, Settings};
 use crate::hir::{Home, RoutineId, RoutineKind, VariableId};
 use crate::ir::Sharing;
@@ -15,7 +17,6 @@ use crate::source::{SourceFile, Sources};
 use crate::{lower, prove};
 
 pub struct Document {
-    uri: Uri,
     front: Front,
 }
 
@@ -23,7 +24,7 @@ pub struct Document {
 /// assertions gets them as well.
 fn add_proofs(front: &mut Front) {
     let text = &front.sources.files[0].text;
-    if !text.contains('{') {
+    if !text.contains('{') || front.dialect != Dialect::Course {
         return;
     }
     let proofs = prove::prove_what_is_asserted(&front.sources, &front.settings);
@@ -34,10 +35,10 @@ fn add_proofs(front: &mut Front) {
 }
 
 impl Document {
-    pub fn new(uri: &Uri, text: &str, settings: &Settings) -> Self {
+    pub fn new(uri: &str, text: &str, settings: &Settings) -> Self {
         let fits = text.len() <= SOURCE_BYTES;
         let text = if fits { text.replace("\r\n", "\n").replace('\r', "\n") } else { String::new() };
-        let mut front = Front::new(Sources::single(uri.as_str(), &text), settings.clone());
+        let mut front = Front::new(Sources::single(uri, &text), settings.clone());
         if !fits {
             front.checked.diagnostics = vec![Diagnostic::error(
                 "limit",
@@ -48,7 +49,7 @@ impl Document {
         // The server's `-D` flags are for all files at once.
         front.checked.diagnostics.retain(|diagnostic| diagnostic.code != "unused-define");
         add_proofs(&mut front);
-        Document { uri: uri.clone(), front }
+        Document { front }
     }
 
     fn file(&self) -> &SourceFile {
@@ -67,7 +68,7 @@ impl Document {
     }
 
     fn location(&self, span: Span) -> Location {
-        Location::new(self.uri.clone(), self.range(span))
+        Location::new(uri::stand_in(), self.range(span))
     }
 
     fn offset(&self, position: Position) -> u32 {
@@ -115,7 +116,7 @@ impl Document {
                 title: if text.is_empty() { "Remove it".into() } else { format!("Write `{}`", text.trim()) },
                 kind: Some(CodeActionKind::QUICKFIX),
                 diagnostics: Some(vec![self.diagnostic(diagnostic)]),
-                edit: Some(lsp::WorkspaceEdit::new([(self.uri.clone(), edits)].into())),
+                edit: Some(lsp::WorkspaceEdit::new([(uri::stand_in(), edits)].into())),
                 ..CodeAction::default()
             })
         };
@@ -123,7 +124,8 @@ impl Document {
     }
 
     pub fn formatting(&self) -> Option<Vec<TextEdit>> {
-        let text = self.front.formatted()?.pop()?;
+        // The canonical notation would take the place of another.
+        let text = self.front.formatted().filter(|_| self.front.dialect == Dialect::Course)?.pop()?;
         let whole = Span { file: 0, start: 0, end: self.file().text.len() as u32 };
         Some(vec![TextEdit::new(self.range(whole), text)])
     }

@@ -2,6 +2,7 @@
 
 mod document;
 mod parameters;
+mod uri;
 
 use std::collections::HashMap;
 
@@ -86,12 +87,13 @@ impl Server {
             _ => return,
         };
         match text {
-            Some(text) => self.documents.insert(uri.as_str().into(), Document::new(&uri, text, &self.settings)),
-            None => self.documents.remove(uri.as_str()),
+            Some(text) => self.documents.insert(uri.into(), Document::new(uri, text, &self.settings)),
+            None => self.documents.remove(uri),
         };
 
-        let diagnostics = self.documents.get(uri.as_str()).map_or(Vec::new(), Document::diagnostics);
-        let news = PublishDiagnosticsParams::new(uri, diagnostics, None);
+        let diagnostics = self.documents.get(uri).map_or(Vec::new(), Document::diagnostics);
+        let mut news = json!(PublishDiagnosticsParams::new(uri::stand_in(), diagnostics, None));
+        uri::restore(&mut news, uri);
         self.send(Notification::new(PublishDiagnostics::METHOD.into(), news).into());
     }
 
@@ -109,8 +111,8 @@ impl Server {
 
     /// Nothing for a method that is not provided, and null for a document that is not open.
     fn answer(&self, method: &str, given: Parameters) -> Result<Option<Value>, Missing> {
-        let document = || given.uri().map(|uri| self.documents.get(uri.as_str()));
-        let result = match method {
+        let document = || given.uri().map(|uri| self.documents.get(uri));
+        let mut result = match method {
             Shutdown::METHOD => Value::Null,
             HoverRequest::METHOD => {
                 let (document, position) = (document()?, given.position()?);
@@ -127,6 +129,7 @@ impl Server {
             Formatting::METHOD => json!(document()?.and_then(Document::formatting)),
             _ => return Ok(None),
         };
+        uri::restore(&mut result, given.uri().unwrap_or_default());
         Ok(Some(result))
     }
 }

@@ -282,11 +282,13 @@ impl Translator<'_> {
                 self.store(cell, value, span, out);
             }
             ("wait", [condition, ..]) if in_monitor => out.push(Command::Wait(self.names.queue(condition)?, span)),
-            (operation @ ("signal" | "signal_all"), [condition]) if in_monitor => out.push(Command::Signal {
-                queue: self.names.queue(condition)?,
-                wakes_all: operation == "signal_all",
-                span,
-            }),
+            (operation @ ("signal" | "signal_all" | "signal_any"), [condition]) if in_monitor => {
+                out.push(Command::Signal {
+                    queue: self.names.queue(condition)?,
+                    wakes_all: operation == "signal_all",
+                    span,
+                })
+            }
             ("wait", [semaphore]) => {
                 let cell = self.names.cell(semaphore)?;
                 let is_open = Command::Await(cell.term().is(Relation::Greater, 0), span);

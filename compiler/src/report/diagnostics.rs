@@ -88,7 +88,9 @@ fn broken(text: &str, width: usize, between: &str) -> String {
 }
 
 pub fn json(front: &Front) -> Value {
-    json_of(&front.sources, &front.checked.diagnostics)
+    let mut document = json_of(&front.sources, &front.checked.diagnostics);
+    document["dialect"] = front.dialect.name().into();
+    document
 }
 
 pub fn json_of(sources: &Sources, all: &[Diagnostic]) -> Value {

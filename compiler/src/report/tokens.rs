@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use cobegin_grammar::dialect::Dialect;
 use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::steps::schedule::{Schedule, Token};
 
@@ -16,6 +17,10 @@ const FINGERPRINTS: u64 = 923_521;
 
 /// The combinations of `--signal`, `--semaphores` and `--plain-comments`. Multiples of it give the `--block`.
 const SETTINGS: u64 = 20;
+
+/// Multiples of this give the dialect, and those of the next say that `--semaphores fifo` has overridden a signal.
+const BLOCKS: u64 = SETTINGS << 16;
+const DIALECTS: u64 = BLOCKS * 8;
 
 pub struct Tokens {
     pub fingerprint: u64,
@@ -52,7 +57,9 @@ impl Tokens {
         let packed = settings.signal.map_or(0, |signal| signal as u64 + 1)
             + 5 * u64::from(settings.weak_semaphores)
             + 10 * u64::from(settings.plain_comments)
-            + SETTINGS * front.asked.block.unwrap_or(0) as u64;
+            + SETTINGS * front.asked.block.unwrap_or(0) as u64
+            + BLOCKS * front.dialect as u64
+            + DIALECTS * u64::from(front.checked.program.keeps_queues);
         Tokens {
             fingerprint: hash % FINGERPRINTS,
             settings: packed,
@@ -123,6 +130,9 @@ pub(crate) fn flags(front: &Front) -> Vec<String> {
     let (settings, asked) = (&front.settings, &front.asked);
     let mut flags = Vec::from_iter(settings.defines.iter().map(|(name, value)| format!("-D {name}={value}")));
     flags.extend(meaning_flags(settings).iter().map(|flag| flag.replace('=', " ")));
+    flags.extend(front.checked.program.keeps_queues.then(|| "--semaphores fifo".into()));
+    let is_worth_naming = asked.dialect.is_some() || front.dialect != Dialect::Course;
+    flags.extend(is_worth_naming.then(|| format!("--dialect {}", front.dialect.name())));
     flags.extend(asked.block.map(|block| format!("--block {block}")));
     flags.extend(asked.servers.iter().map(|name| format!("--server {name}")));
     flags.extend(asked.in_order.iter().map(|name| format!("--in-order {name}")));
@@ -130,9 +140,21 @@ pub(crate) fn flags(front: &Front) -> Vec<String> {
     flags
 }
 
-/// The `--block` that a token's settings hold, and the rest of them.
-pub(crate) fn split_block(packed: u64) -> (Option<u16>, u64) {
-    (u16::try_from(packed / SETTINGS).ok().filter(|&block| block > 0), packed % SETTINGS)
+/// How the program of a token was read.
+pub(crate) struct Remembered {
+    pub settings: Settings,
+    pub block: Option<u16>,
+    pub dialect: Dialect,
+    pub keeps_queues: bool,
+}
+
+pub(crate) fn remembered(packed: u64) -> Option<Remembered> {
+    (packed < 2 * DIALECTS).then_some(Remembered {
+        settings: unpack(packed % SETTINGS)?,
+        block: Some((packed % BLOCKS / SETTINGS) as u16).filter(|&block| block > 0),
+        dialect: *Dialect::ALL.get((packed % DIALECTS / BLOCKS) as usize)?,
+        keeps_queues: packed >= DIALECTS,
+    })
 }
 
 pub fn unpack(packed: u64) -> Option<Settings> {

@@ -46,6 +46,8 @@ pub fn direct(node: Node<'_>) -> Vec<(&Place, Way)> {
             | AwaitSignal(_)
             | SemaphoreWait(_)
             | SemaphoreSignal(_)
+            | SemaphoreSignalAny(_)
+            | SignalAny(_)
             | Wait { .. }
             | Signal { .. }
             | InitialiseMonitor(_)

@@ -204,6 +204,7 @@ pub static WORDS: &[Word] = &[
     procedure("signal", English, &["signal", "sem_signal", "signalc", "sem_post", "v", "resume", "notify"]),
     procedure("signal", English, &["semsignal", "csignal", "up", "release", "unlock"]),
     procedure("signal", Spanish, &["senal", "senalar"]),
+    procedure("signal_any", English, &["signal_any", "sem_signal_any"]),
     procedure("signal_all", English, &["signal_all", "notify_all", "signalall", "notifyall", "broadcast"]),
     procedure("sem_init", English, &["sem_init", "initial", "initialsem", "init"]),
     procedure("sem_init", Spanish, &["inicializar", "inic"]),
@@ -218,6 +219,7 @@ pub static WORDS: &[Word] = &[
     // Built-in functions
     function("random", English, &["random"]),
     function("random", Spanish, &["aleatorio"]),
+    function("signed_mod", English, &["signed_mod"]),
     function("abs", English, &["abs"]),
     function("min", English, &["min"]),
     function("max", English, &["max"]),

@@ -132,6 +132,18 @@ pub fn signal(
     hand_over(world, me, monitor, first);
 }
 
+/// Resumes any one of the waiters with the lowest priority.
+pub(crate) fn signal_any(
+    world: &mut impl World,
+    me: Pid,
+    monitor: Address,
+    condition: Address,
+    discipline: Discipline,
+) {
+    Queue(condition).promote_any(world);
+    signal(world, me, monitor, condition, discipline, false);
+}
+
 /// Waits at an `await` whose condition is false. Only the waiter can evaluate its condition, so each in turn is
 /// handed the monitor, and calls [`refuse`] if its condition is still false.
 pub fn await_signal(world: &mut impl World, me: Pid, site: SiteId, monitor: Address) -> Result<(), Fault> {

@@ -61,6 +61,22 @@ impl Queue {
         }
     }
 
+    /// Moves any one of those with the first's rank to the front.
+    pub(crate) fn promote_any(self, world: &mut impl World) {
+        let mut members = Vec::from_iter(self.members(world));
+        let equals = members.iter().take_while(|&&pid| world.task(pid).rank == world.task(members[0]).rank).count();
+        if equals < 2 {
+            return;
+        }
+
+        let chosen = world.choose(equals as u64 - 1) as usize;
+        members[..=chosen].rotate_right(1);
+        while self.pop(world).is_some() {}
+        for pid in members {
+            self.push(world, pid);
+        }
+    }
+
     pub fn pop(self, world: &mut impl World) -> Option<Pid> {
         let (head, tail) = self.ends(world);
         (head != 0).then(|| {

@@ -49,6 +49,24 @@ pub fn signal(world: &mut impl World, me: Pid, site: SiteId, semaphore: Address,
     Ok(())
 }
 
+/// Dijkstra's signal: it goes straight to any one waiter, unless the queue is to be kept, and is never lost.
+pub(crate) fn signal_any(
+    world: &mut impl World,
+    me: Pid,
+    site: SiteId,
+    semaphore: Address,
+    binary: bool,
+    keeps_queue: bool,
+) -> Result<(), Fault> {
+    if binary && world.memory().get(semaphore) == 1 {
+        return Err(Fault::new(FaultKind::BinarySemaphoreFull, site, &[]));
+    }
+    if !keeps_queue {
+        waiters(semaphore).promote_any(world);
+    }
+    signal(world, me, site, semaphore, binary)
+}
+
 pub fn set(world: &mut impl World, site: SiteId, semaphore: Address, value: Word, binary: bool) -> Result<(), Fault> {
     if value < 0 || binary && value > 1 {
         return Err(Fault::new(FaultKind::SemaphoreValue, site, &[value]));

@@ -74,6 +74,8 @@ pub struct Executable {
     pub statements: usize,
     /// Whether some calls must be served in order.
     pub keeps_order: bool,
+    /// Whether some `< >` holds a signal to any waiter.
+    pub picks_in_brackets: bool,
     /// Under `grade`, the file of the answer. To stay in one of its routines for ever is to starve.
     pub answer: Option<u32>,
 }

@@ -44,7 +44,13 @@ pub fn narrate(
         && matches!(
             point.map(|it| it.action),
             Some(Action::Runtime(
-                Routine::SemaphoreSignal | Routine::Signal | Routine::Wait | Routine::Leave | Routine::AwaitSignal
+                Routine::SemaphoreSignal
+                    | Routine::SemaphoreSignalAny
+                    | Routine::Signal
+                    | Routine::SignalAny
+                    | Routine::Wait
+                    | Routine::Leave
+                    | Routine::AwaitSignal
             ))
         )
     {
@@ -133,7 +139,7 @@ fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, p
     });
     match (routine, sent) {
         (_, Some(sent)) => sent + if is_blocked { ", and waits" } else { "" },
-        (Routine::Signal, _) if is_blocked => format!("{source}, and {}", wait_of(machine, pid)),
+        (Routine::Signal | Routine::SignalAny, _) if is_blocked => format!("{source}, and {}", wait_of(machine, pid)),
         _ if is_blocked => wait_of(machine, pid),
         (Routine::SemaphoreWait, _) => semaphore().map_or(source, |name| format!("passes sem_wait({name})")),
         (Routine::SemaphoreSignal, _) => semaphore().map_or(source, |name| format!("sem_signal({name})")),

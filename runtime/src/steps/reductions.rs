@@ -62,6 +62,8 @@ pub enum Way {
     /// Any other `select`.
     Select,
     Draw,
+    /// Wakes any one of several. It uses nothing by that, but has more than one result.
+    Pick,
 }
 
 impl Way {

@@ -50,3 +50,10 @@ fn die() {
 pub fn requested() -> bool {
     REQUESTED.load(Relaxed)
 }
+
+/// Whether a write has failed only because its reader has gone.
+pub fn is_closed_pipe(error: &std::io::Error) -> bool {
+    const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
+    error.kind() == std::io::ErrorKind::BrokenPipe
+        || cfg!(windows) && error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED)
+}

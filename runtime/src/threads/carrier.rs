@@ -58,7 +58,7 @@ pub fn carry(run: &Arc<Run>, worker: &Arc<Worker>, first: Option<Launch>) {
     }
 }
 
-/// Deals with a process that has left its thread. Says whether it is to wait for the thread of the one it spins on.
+/// Deals with a process that has left its thread. Says whether it is to wait for the thread of one that it spins on.
 fn put_down(run: &Run, kernel: &mut Kernel, launch: Launch, abandoned: &mut Vec<Stack>) -> bool {
     let pid = launch.pid();
     if run.over.load(Relaxed) {
@@ -76,8 +76,8 @@ fn put_down(run: &Run, kernel: &mut Kernel, launch: Launch, abandoned: &mut Vec<
     *kernel.seat(pid) = Seat::Shelf(launch);
     // It has given way, or has been woken while it still had its thread.
     if kernel.task(pid).state == State::Ready {
-        kernel.ready.push_back(pid);
-        return run.relay.is_on() && kernel.ready.len() == 1 && run.running.load(Relaxed) > 1;
+        kernel.queue(pid, true);
+        return run.relay.is_on() && kernel.resting == kernel.ready.len() && run.running.load(Relaxed) > kernel.resting;
     }
     false
 }
@@ -88,8 +88,8 @@ pub fn release(run: &Arc<Run>) {
     let kernel = unsafe { &mut *run.kernel.value() };
     let last = kernel.woken.pop();
     let others = if kernel.woken.is_empty() { Vec::new() } else { std::mem::take(&mut kernel.woken) };
-    let provided_for =
-        if run.options.sequential { usize::MAX } else { kernel.summoned + usize::from(run.relay.is_on()) };
+    let can_wait = if run.relay.is_on() { kernel.resting + 1 } else { 0 };
+    let provided_for = if run.options.sequential { usize::MAX } else { kernel.summoned + can_wait };
     let wanted = kernel.ready.len().saturating_sub(provided_for);
     kernel.summoned += wanted;
     run.kernel.release();
@@ -114,7 +114,7 @@ pub fn summon(run: &Arc<Run>) {
             run.kernel.acquire();
             // SAFETY: the lock is held.
             let kernel = unsafe { &mut *run.kernel.value() };
-            if let Some(&pid) = kernel.ready.front() {
+            if let Some(pid) = kernel.ready.front().map(|queued| queued.pid) {
                 let failure = Failure::of_fault(kernel, pid, &Fault::new(kind, kernel.task(pid).site, &[]));
                 run.end(kernel, Ending::Failed(failure));
             }

@@ -1,10 +1,11 @@
 //! A run's standard input and output. They have locks of their own, so that waiting for either stops nobody else.
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::sync::Mutex;
 
 use super::{Ending, Options, locked};
 use crate::input::Input;
+use crate::interrupt;
 
 /// Printed text is written once this much has gathered, or at the supervisor's next tick.
 const BUFFER_BYTES: usize = 16 << 10;
@@ -63,8 +64,10 @@ impl Console {
 
 pub fn write_out(text: &str) -> Result<(), Ending> {
     let mut stdout = std::io::stdout().lock();
-    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
-        ErrorKind::BrokenPipe => Ending::OutputClosed,
-        _ => Ending::OutputFailed(error.to_string()),
+    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(|error| {
+        match interrupt::is_closed_pipe(&error) {
+            true => Ending::OutputClosed,
+            false => Ending::OutputFailed(error.to_string()),
+        }
     })
 }

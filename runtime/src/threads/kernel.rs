@@ -33,7 +33,9 @@ pub struct Kernel {
     /// Those to notify once the lock is released.
     pub woken: Vec<Arc<Worker>>,
     /// Those who can run but have no thread, in turn.
-    pub ready: VecDeque<Pid>,
+    pub ready: VecDeque<Queued>,
+    /// How many of them have given way.
+    pub resting: usize,
     /// How many have been taken from that queue, and how many threads are on their way to it.
     pub taken: u64,
     pub summoned: usize,
@@ -51,6 +53,12 @@ pub struct Effects {
     pub counted: Option<(Address, Word)>,
     /// The write of an `i_receive`.
     pub filled: bool,
+}
+
+pub struct Queued {
+    pub pid: Pid,
+    /// Such a one is in no hurry for a thread.
+    pub has_given_way: bool,
 }
 
 /// Where a process runs.
@@ -92,6 +100,7 @@ impl Kernel {
             awaiting: Vec::new(),
             woken: Vec::new(),
             ready: VecDeque::new(),
+            resting: 0,
             taken: 0,
             summoned: 0,
             dismissed: Vec::new(),
@@ -134,12 +143,19 @@ impl Kernel {
     /// Empties the shelves, whose processes would otherwise keep the run alive.
     pub fn take_shelved(&mut self) -> Vec<Launch> {
         self.ready.clear();
+        self.resting = 0;
         self.seats.iter_mut().filter_map(Seat::take_shelved).collect()
+    }
+
+    pub fn queue(&mut self, pid: Pid, has_given_way: bool) {
+        self.ready.push_back(Queued { pid, has_given_way });
+        self.resting += usize::from(has_given_way);
     }
 
     /// Gives the first in the queue a thread.
     pub fn take_ready(&mut self, worker: &Arc<Worker>) -> Option<Launch> {
-        while let Some(pid) = self.ready.pop_front() {
+        while let Some(Queued { pid, has_given_way }) = self.ready.pop_front() {
+            self.resting -= usize::from(has_given_way);
             // A server that is dismissed may have been woken twice.
             if self.task(pid).state == State::Ready
                 && let Some(launch) = self.seat(pid).take_shelved()
@@ -228,7 +244,7 @@ impl World for Kernel {
         self.count_running(1);
         match &self.seats[pid as usize] {
             Seat::Thread(worker) => self.woken.push(worker.clone()),
-            Seat::Shelf(_) => self.ready.push_back(pid),
+            Seat::Shelf(_) => self.queue(pid, false),
             // The run is over.
             Seat::Empty => {}
         }

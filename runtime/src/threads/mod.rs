@@ -126,6 +126,9 @@ impl Threads {
             relay::consider(run);
         };
         run.over.store(true, Relaxed);
+        if matches!(ending, Ending::Finished) && run.options.limits.is_none() {
+            self.pool.trim();
+        }
         let (output, printed, flushed) = run.console.close();
         let mut progress = locked(&run.progress);
         Report {

@@ -10,7 +10,7 @@ use crate::failure::FaultKind;
 use crate::manifest::Manifest;
 use crate::system::fiber::Stack;
 use crate::system::parking::Parker;
-use crate::system::{courtesy, cpus};
+use crate::system::{courtesy, cpus, room};
 
 pub struct Pool {
     idle: Mutex<Vec<Arc<Worker>>>,
@@ -39,6 +39,9 @@ pub(super) enum Job {
 const THREAD_STACK_BYTES: usize = 256 << 10;
 /// How long an idle worker stays awake for its next process, in yields.
 const IDLE_YIELDS: u32 = 200;
+/// The threads and stacks that outlast a whole run, and the same under `ulimit -v`.
+const KEPT: usize = 256;
+const KEPT_UNDER_A_LIMIT: usize = 8;
 const NO_CPU: u32 = u32::MAX;
 
 impl Pool {
@@ -80,6 +83,17 @@ impl Pool {
 
     pub fn return_worker(&self, worker: Arc<Worker>) {
         locked(&self.idle).push(worker);
+    }
+
+    /// After a run whose processes have all ended. Several pools together could else use up what the system allows.
+    pub fn trim(&self) {
+        let kept = if room::limit().is_some() { KEPT_UNDER_A_LIMIT } else { KEPT };
+        locked(&self.stacks).truncate(kept);
+        let mut idle = locked(&self.idle);
+        while idle.len() > kept {
+            idle.pop().inspect(|worker| worker.assign(Job::Retire));
+            self.threads.fetch_sub(1, Relaxed);
+        }
     }
 
     pub fn retire(&self) {

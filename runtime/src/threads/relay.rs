@@ -14,7 +14,7 @@ use super::carrier::{release, summon};
 
 /// This many slow hand-offs between two of the supervisor's ticks start a spell.
 const SLOW_HANDOFFS: u32 = 50;
-/// The overseer looks this often, so a process waits for a thread for at most twice as long.
+/// The overseer looks this often, and sends a thread if nobody has been taken from the queue meanwhile.
 const GLANCE: Duration = Duration::from_millis(1);
 /// A spell goes on while so many glances see so many hand-offs: one in 20 microseconds.
 const GLANCES: u32 = 20;

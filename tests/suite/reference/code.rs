@@ -21,6 +21,7 @@ pub enum Operation {
     Drop,
     Exchange,
     Binary(Operator),
+    SignedMod,
     Extreme {
         largest: bool,
     },
@@ -70,6 +71,10 @@ pub enum Act {
     Start(RoutineId, Group),
     Join(Group),
     SemaphoreWait,
+    SemaphoreSignalAny {
+        binary: bool,
+    },
+    SignalAny(Discipline),
     SemaphoreSignal {
         binary: bool,
     },

@@ -228,7 +228,14 @@ impl<'f> Flattener<'f> {
                 self.check_monitor(self.own());
                 self.act(Act::Wait, 3);
             }
-            StatementKind::Signal { condition, all } => self.signal(condition, *all),
+            StatementKind::Signal { condition, all } => {
+                self.signal(condition, |discipline| Act::Signal { discipline, all: *all })
+            }
+            StatementKind::SignalAny(condition) => self.signal(condition, Act::SignalAny),
+            StatementKind::SemaphoreSignalAny(place) => {
+                let binary = self.program.types[place.ty] == Type::Semaphore { binary: true };
+                self.act_on(place, Act::SemaphoreSignalAny { binary });
+            }
             StatementKind::AwaitSignal(condition) => self.await_signal(condition),
             StatementKind::InitialiseMonitor(place) => {
                 let Type::Monitor { number, .. } = self.program.types[place.ty] else { unimplemented!() };
@@ -398,7 +405,7 @@ impl<'f> Flattener<'f> {
         }
     }
 
-    fn signal(&mut self, condition: &hir::Place, all: bool) {
+    fn signal(&mut self, condition: &hir::Place, act: impl Fn(Discipline) -> Act) {
         let discipline = self.program.monitors[self.own().monitor.unwrap()].discipline;
         self.monitor(self.own());
         self.place(condition);
@@ -406,7 +413,7 @@ impl<'f> Flattener<'f> {
             self.out.extend([Copy(0), Operation::Act(Act::QueueLength, 1)]);
             self.either(|_| (), |this| this.check_monitor(this.own()));
         }
-        self.act(Act::Signal { discipline, all }, 2);
+        self.act(act(discipline), 2);
         if discipline == Discipline::Exit {
             self.leave_routine();
         }
@@ -495,6 +502,11 @@ impl<'f> Flattener<'f> {
             ExprKind::Narrow(operand) => {
                 self.value(operand);
                 self.out.push(self.check(value.ty));
+            }
+            ExprKind::SignedMod(left, right) => {
+                self.value(left);
+                self.value(right);
+                self.out.push(Operation::SignedMod);
             }
             ExprKind::Extreme { largest, left, right } => {
                 self.value(left);

@@ -192,6 +192,7 @@ impl<'m> Machine<'m> {
                 self.own().stack.extend([pair[1], pair[0]]);
             }
             Operation::Binary(operator) => self.combine(|left, right| compute(operator, left, right))?,
+            Operation::SignedMod => self.combine(Word::checked_rem)?,
             Operation::Extreme { largest } => {
                 self.combine(|left, right| Some(if largest { left.max(right) } else { left.min(right) }))?
             }

@@ -38,6 +38,15 @@ impl Machine<'_> {
                     self.state.set(object, self.state.get(object) + 1);
                 }
             },
+            Act::SemaphoreSignalAny { binary } => {
+                require(!binary || self.state.get(object) == 0)?;
+                let chosen = self.any_waiter(Queue::Semaphore(object))?;
+                self.add_to_turns(object, 1);
+                match chosen {
+                    Some(waiter) => self.wake(waiter),
+                    None => self.state.set(object, self.state.get(object) + 1),
+                }
+            }
 
             Act::Enter => {
                 self.own().in_monitors += 1;
@@ -53,7 +62,15 @@ impl Machine<'_> {
                 self.state.enqueue(me, Queue::Condition(words[1]), words[2]);
                 self.release(object);
             }
-            Act::Signal { discipline, all } => self.signal(object, words[1], discipline, all),
+            Act::Signal { discipline, all } => {
+                let mut resumed = self.state.members(Queue::Condition(words[1]));
+                resumed.truncate(if all { usize::MAX } else { 1 });
+                self.signal(object, resumed, discipline)
+            }
+            Act::SignalAny(discipline) => {
+                let resumed = Vec::from_iter(self.any_waiter(Queue::Condition(words[1]))?);
+                self.signal(object, resumed, discipline)
+            }
             Act::QueueLength => return Ok(self.state.members(Queue::Condition(object)).len() as Word),
             Act::AwaitSignal => {
                 self.acts();
@@ -115,6 +132,15 @@ impl Machine<'_> {
         self.state.members(queue).first().copied()
     }
 
+    /// Of those with the lowest priority.
+    fn any_waiter(&mut self, queue: Queue) -> Result<Option<Pid>, Stop> {
+        let priority = |pid: &Pid| self.state.processes[pid].priority;
+        let mut waiters = self.state.members(queue);
+        let Some(lowest) = waiters.iter().map(priority).min() else { return Ok(None) };
+        waiters.retain(|pid| priority(pid) == lowest);
+        self.choose(waiters.into_iter().map(|pid| pid as Word)).map(|pid| Some(pid as Pid))
+    }
+
     fn start(&mut self, routine: RoutineId, group: Group, words: &[Word]) {
         let (&endpoint, arguments) = words.split_last().unwrap();
         let (program, child) = (self.code.program, &self.code.program.routines[routine]);
@@ -150,9 +176,7 @@ impl Machine<'_> {
         next.into_iter().for_each(|next| self.wake(next));
     }
 
-    fn signal(&mut self, monitor: Word, condition: Word, discipline: Discipline, all: bool) {
-        let mut resumed = self.state.members(Queue::Condition(condition));
-        resumed.truncate(if all { usize::MAX } else { 1 });
+    fn signal(&mut self, monitor: Word, resumed: Vec<Pid>, discipline: Discipline) {
         if resumed.is_empty() {
             return if discipline == Discipline::Exit {
                 self.leave(monitor)

@@ -94,7 +94,7 @@ impl Survey<'_> {
     fn take(&mut self) {
         use Way::*;
         if self.follow().is_err() {
-            let ways = [Read, Write, Wait, Signal, Enter, Hold, Notify, Send, Receive, Select, Draw];
+            let ways = [Read, Write, Wait, Signal, Enter, Hold, Notify, Send, Receive, Select, Draw, Pick];
             self.uses = ways.map(|way| Use { things: things::ALL, way }).into();
             self.requeues = Some(Requeue(None));
         }
@@ -161,6 +161,14 @@ impl Survey<'_> {
             SemaphoreWait => self.on(arguments[0], Way::Wait, at),
             SemaphoreSignal if at.value(arguments[1]) == Some(0) => self.on(arguments[0], Way::Signal, at),
             SemaphoreSignal | SemaphoreTry | SemaphoreSet => self.on(arguments[0], Way::Write, at),
+            SemaphoreSignalAny => {
+                self.on(arguments[0], Way::Write, at);
+                self.add(things::ALL, Way::Pick);
+            }
+            SignalAny => {
+                self.signal(arguments, at);
+                self.add(things::ALL, Way::Pick);
+            }
             Enter => self.on(arguments[0], Way::Enter, at),
             Leave | AwaitSignal | RefuseSignal => self.on(arguments[0], Way::Hold, at),
             Wait => self.on(arguments[1], Way::Hold, at),

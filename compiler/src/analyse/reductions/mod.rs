@@ -123,3 +123,12 @@ pub fn largest_bound(program: &Program) -> u64 {
         operands.into_iter().filter_map(|it| if let Operand::Constant(value) = it { Some(value) } else { None });
     constants.map(Word::unsigned_abs).max().unwrap_or(0)
 }
+
+/// Whether a signal to any waiter can be part of a `< >`.
+pub fn picks_in_brackets(program: &Program) -> bool {
+    let picks = |it: &Instruction| matches!(it, Instruction::Runtime { routine: Routine::SemaphoreSignalAny, .. });
+    program.functions.iter().any(|function| {
+        let mut in_brackets = function.blocks.iter().filter(|block| function.indivisible || block.region.is_some());
+        in_brackets.any(|block| block.instructions.iter().any(picks))
+    })
+}

@@ -52,8 +52,13 @@ fn read(given: &cli::Grade, exercise: &Front, path: &Path) -> Result<Front, (Gra
         return Err((Grade::DoesNotCompile, "The answer is not an ordinary file.".into()));
     }
     let sources = files::read_sources(&[given.exercise.clone(), path.into()]);
-    let asked =
-        Asked { servers: given.server.clone(), in_order: given.in_order.clone(), answer: Some(1), ..Asked::default() };
+    let asked = Asked {
+        servers: given.server.clone(),
+        in_order: given.in_order.clone(),
+        answer: Some(1),
+        keeps_queues: given.meaning.keeps_queues(),
+        ..Asked::default()
+    };
     sources
         .map(|sources| Front::asked(sources, exercise.settings.clone(), asked))
         .map_err(|it| (Grade::DoesNotCompile, it))

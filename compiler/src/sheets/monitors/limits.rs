@@ -39,6 +39,9 @@ fn within(program: &hir::Program, id: RoutineId, node: Node) -> Option<(Span, &'
             "a `wait` with a priority",
             "a semaphore serves its waiters in order of arrival; give each priority a condition of its own",
         ),
+        StatementKind::SignalAny(_) => {
+            ("a signal to any waiter", "a semaphore serves its waiters in order of arrival; write `c.signal()`")
+        }
         StatementKind::AwaitSignal(_) => {
             ("an `await` in a monitor", "wait on a condition, and signal it where the test may become true")
         }

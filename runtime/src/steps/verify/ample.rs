@@ -249,7 +249,7 @@ impl Scene<'_> {
             Way::Wait => Way::Signal.bit(),
             Way::Send => Way::Receive.bit(),
             Way::Receive => Way::Send.bit(),
-            Way::Draw => u16::MAX,
+            Way::Draw | Way::Pick => u16::MAX,
         };
         opposed(it.way) & !harmless
     }
@@ -257,7 +257,7 @@ impl Scene<'_> {
 
 /// Whether the next step can have several results.
 pub fn chooses(prospect: &Prospect) -> bool {
-    prospect.next.iter().any(|it| matches!(it.way, Way::Draw | Way::Select))
+    prospect.next.iter().any(|it| matches!(it.way, Way::Draw | Way::Select | Way::Pick))
 }
 
 fn bits(ways: &[Way]) -> u16 {
@@ -272,6 +272,6 @@ fn opposed(way: Way) -> u16 {
         Way::Wait | Way::Signal => bits(&[Way::Write, Way::Wait, Way::Signal]),
         Way::Enter | Way::Hold => bits(&[Way::Enter, Way::Hold]),
         Way::Send | Way::Receive | Way::Select => bits(&[Way::Send, Way::Receive, Way::Select]),
-        Way::Notify | Way::Draw => 0,
+        Way::Notify | Way::Draw | Way::Pick => 0,
     }
 }

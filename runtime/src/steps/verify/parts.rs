@@ -26,7 +26,7 @@ pub mod standing {
     pub const IN_CALL: u8 = 4;
     /// In a loop that may be a spin.
     pub const MAY_SPIN: u8 = 8;
-    /// At a `select`, whose choice, unlike a `random`, may always fall the same way.
+    /// At a `select` or a signal to any waiter, whose choice, unlike a `random`, may always fall the same way.
     pub const SELECTS: u8 = 16;
     /// Neither a server, nor at a `coend` or a `join`.
     pub const CLIENT: u8 = 32;
@@ -40,13 +40,18 @@ pub fn standing_of(machine: &Machine, pid: Pid) -> u8 {
         && machine.action(pid) != Action::Runtime(Routine::Remainder);
     let file_of = |point: usize| machine.manifest().site(machine.executable.points[point].site).file;
     let is_in_answer = machine.buffer.frames(pid).any(|(point, _)| Some(file_of(point)) == machine.executable.answer);
+    let selects = match machine.action(pid) {
+        Action::Runtime(Routine::Select | Routine::SemaphoreSignalAny | Routine::SignalAny) => true,
+        Action::Atomic | Action::Await => machine.executable.picks_in_brackets,
+        _ => false,
+    };
     let bit = |condition: bool, bit: u8| if condition { bit } else { 0 };
     bit(machine.is_trying(pid), standing::TRYING)
         | bit(could_starve, standing::COULD_STARVE)
         | bit(task.monitors > 0 || is_in_answer, standing::IN_CALL)
         | bit(servers::is_client(machine, pid), standing::CLIENT)
         | bit(machine.suspects(pid).next().is_some(), standing::MAY_SPIN)
-        | bit(machine.action(pid) == Action::Runtime(Routine::Select), standing::SELECTS)
+        | bit(selects, standing::SELECTS)
         | bit(machine.may_start(pid), standing::STARTS)
 }
 

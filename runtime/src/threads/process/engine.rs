@@ -50,12 +50,10 @@ impl Engine for Process {
             self.watches.note(&effects);
         }
         self.stop_if_over();
-        if state != State::Ready {
-            let began = (self.run.blocked_nanoseconds.is_some() && state != State::Join).then(std::time::Instant::now);
-            self.wait();
-            if let Some((sum, began)) = self.run.blocked_nanoseconds.as_ref().zip(began) {
-                sum.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
-            }
+        match state {
+            State::Ready => {}
+            State::Join => self.wait(),
+            _ => self.wait_blocked(),
         }
         result
     }
@@ -151,7 +149,7 @@ impl Engine for Process {
             detect_end(&self.run, kernel);
         }
         self.unlock(false);
-        if object == crate::routines::RETRY_AT_ONCE { self.give_way() } else { self.wait() }
+        if object == crate::routines::RETRY_AT_ONCE { self.give_way() } else { self.wait_blocked() }
     }
 
     fn refuel(&mut self) {
@@ -209,7 +207,7 @@ impl Engine for Process {
         if self.context.spins < EAGER_SPINS && has_core && !self.run.options.yields && !self.run.relay.is_on() {
             return std::hint::spin_loop();
         }
-        self.give_way();
+        self.stand_aside();
     }
 
     fn keep(&mut self, start: Address, size: Word) {

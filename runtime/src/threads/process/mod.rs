@@ -6,6 +6,7 @@ mod watch;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 use super::carrier::release;
 use super::kernel::{Kernel, Seat};
@@ -133,7 +134,7 @@ fn seat(
     kernel.count_running(1);
     let Some(worker) = worker else {
         *kernel.seat(pid) = Seat::Shelf(launch);
-        kernel.ready.push_back(pid);
+        kernel.queue(pid, false);
         return None;
     };
     *kernel.seat(pid) = Seat::Thread(worker.clone());
@@ -253,6 +254,15 @@ impl Process {
         self.abandon()
     }
 
+    /// As `wait`, and counts the time if the run asks for that.
+    fn wait_blocked(&mut self) {
+        let began = self.run.blocked_nanoseconds.is_some().then(Instant::now);
+        self.wait();
+        if let Some((sum, began)) = self.run.blocked_nanoseconds.as_ref().zip(began) {
+            sum.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
+        }
+    }
+
     /// Waits until a rule has made the process ready again.
     fn wait(&mut self) {
         while !self.run.over.load(Relaxed) {
@@ -274,21 +284,25 @@ impl Process {
 
     /// Lets other processes have the core, unless that would split a `< >`.
     fn give_way(&mut self) {
-        // More than two that spin could keep each other going on threads that a third needs.
-        let is_one_of_two = self.depth == 0 && self.run.running.load(Relaxed) == 2;
-        if self.worker.is_none() {
-            if self.depth == 0 {
-                self.suspend();
-            }
-        } else if is_one_of_two && self.run.relay.is_on() {
-            self.suspend();
-        } else {
-            if is_one_of_two && courtesy::is_crowded() {
-                self.run.relay.note_slow_handoff();
-            }
+        if self.worker.is_some() {
             courtesy::offer_core();
+        } else if self.depth == 0 {
+            self.suspend();
         }
         self.stop_if_over();
+    }
+
+    /// The same in a busy-wait, which is a hand-off to whoever it waits for.
+    fn stand_aside(&mut self) {
+        if self.worker.is_none() || self.depth > 0 || self.run.running.load(Relaxed) < 2 {
+            return self.give_way();
+        } else if self.run.relay.is_on() {
+            self.suspend();
+            return self.stop_if_over();
+        } else if courtesy::is_crowded() {
+            self.run.relay.note_slow_handoff();
+        }
+        self.give_way();
     }
 
     fn write(&mut self, text: &str) -> Result<(), Ending> {

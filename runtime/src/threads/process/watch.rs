@@ -130,7 +130,7 @@ impl Process {
             self.retire()
         };
         let ticket = self.watches.start(shown, Some(Idle { ended_in, flickered: flickers }));
-        self.give_way();
+        self.stand_aside();
         Some(ticket)
     }
 }
