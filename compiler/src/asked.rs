@@ -8,7 +8,7 @@ use cobegin_runtime::waits::list;
 
 use crate::clients::Client;
 use crate::hir::{self, Expr, ExprKind, RoutineId, RoutineKind, Statement, StatementKind};
-use crate::source::{SourceFile, Sources};
+use crate::source::Sources;
 
 #[derive(Clone, Default)]
 pub struct Asked {
@@ -29,12 +29,9 @@ pub struct Asked {
 impl Asked {
     /// An answer has no say in it, or it could change what its exercise means.
     pub fn dialect_of(&self, sources: &Sources) -> Dialect {
-        let detected = || {
-            let own = &sources.files[..self.answer.map_or(sources.files.len(), |answer| answer as usize)];
-            let codes = Vec::from_iter(own.iter().map(SourceFile::code));
-            Dialect::of(own.iter().zip(&codes).map(|(file, code)| (file.name.as_str(), code.as_ref())))
-        };
-        self.dialect.unwrap_or_else(detected)
+        let own = &sources.files[..self.answer.map_or(sources.files.len(), |answer| answer as usize)];
+        let mut pointed_to = own.iter().map(|file| Dialect::of(&file.name, &file.text, file.is_markdown()));
+        self.dialect.or_else(|| pointed_to.find(|&dialect| dialect != Dialect::Course)).unwrap_or_default()
     }
 
     /// A misspelt call in a client would leave the monitor untried, and what follows a server can run after all.

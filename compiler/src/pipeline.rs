@@ -195,7 +195,7 @@ impl Front {
 /// Whoever reads the files follows `#include`, if it may. What was left unread would pass for undefined names.
 fn unread_includes(sources: &Sources, dialect: Dialect, number: u32) -> Vec<Diagnostic> {
     let file = &sources.files[number as usize];
-    let mut includes = dialect.includes(number, &file.code());
+    let mut includes = dialect.includes(number, &file.text, file.is_markdown());
     includes.retain(|include| !sources.has(&file.beside(&include.path)));
     let error = |include: Include| {
         Diagnostic::error("include", include.span, format!("`{}` has not been read", include.path))

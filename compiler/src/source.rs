@@ -1,6 +1,5 @@
 //! The decoded files of one program, and places within them.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use cobegin_grammar::diagnostic::Span;
@@ -23,11 +22,6 @@ impl SourceFile {
     pub fn is_markdown(&self) -> bool {
         let name = self.name.to_lowercase();
         name.ends_with(".md") || name.ends_with(".markdown")
-    }
-
-    /// Without the prose of a Markdown document.
-    pub(crate) fn code(&self) -> Cow<'_, str> {
-        if self.is_markdown() { cobegin_grammar::code_only(&self.text, true).into() } else { self.text.as_str().into() }
     }
 
     /// The name of a file that this one includes.

@@ -131,6 +131,10 @@ fn other_commands(platform: &Platform) {
         ("completions powershell", ""),
         ("lsp", &conversation.map(message).concat()),
     ] {
+        // `grade` starts cobegin again, and QEMU does not follow a program into another.
+        if command.starts_with("grade") && !platform.is_windows() {
+            continue;
+        }
         assert_eq!(run(platform, command, input).stdout, run(&Platform::Own, command, input).stdout, "{command}");
     }
 

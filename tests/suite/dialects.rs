@@ -49,6 +49,7 @@ fn is_told_apart_by_extension_and_then_by_its_words() {
         ("a.pas", "atomic procedure p; begin end; begin p end.", "", "baci"),
         ("a.pas", "var s : binarysem := 1; process P; begin wait(s) end", "", "course"),
         ("a.pas", "{ initialsem } begin writeln('atomic procedure') end.", "", "course"),
+        ("a.tex", "Not initialsem.\n\\begin{verbatim}\nbegin print(1) end.\n\\end{verbatim}\n", "", "course"),
         ("a.md", "Not `initialsem`.\n\n```\nbegin print(1) end.\n```\n", "", "course"),
     ] {
         let folder = folder_of(&[(name, text)]);
@@ -82,7 +83,7 @@ fn result_is_an_ordinary_name_which_has_no_translation() {
     let text = "var result : integer; function f : integer; begin result := 4; f := 1 end; begin write(f, result) end.";
     let folder = folder_of(&[("a.pm", text)]);
     assert_eq!(run(folder.path(), "run a.pm").stdout, "14");
-    assert!(run(folder.path(), "fmt a.pm").stderr.contains("needs the name `result`"));
+    assert!(run(folder.path(), "fmt a.pm").stderr.contains("cannot be translated"));
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub fn follow(sources: &mut Sources, dialect: Dialect) -> Result<(), String> {
     let home = files::folder_of(Path::new(&sources.files[0].name)).to_owned();
     let mut number = 0;
     while let Some(file) = sources.files.get(number).cloned() {
-        for include in dialect.includes(number as u32, &file.code()) {
+        for include in dialect.includes(number as u32, &file.text, file.is_markdown()) {
             let path = file.beside(&include.path);
             if !sources.has(&path) {
                 let place = format!("{}:{}", file.name, sources.line(include.span));

@@ -53,7 +53,10 @@ impl Style {
 
 /// "12,345".
 pub fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
 }
 
 /// "1 step" or "1,200 steps".

@@ -47,14 +47,10 @@ impl Dialect {
         }
     }
 
-    /// That of a program, from the name and the code of each of its files.
-    pub fn of<'f>(mut files: impl Iterator<Item = (&'f str, &'f str)> + Clone) -> Dialect {
-        let has_extension = files.clone().any(|(name, _)| name.to_lowercase().ends_with(".pm"));
-        if has_extension || files.any(|(_, code)| pascal::looks_like_baci(code)) {
-            Dialect::Baci
-        } else {
-            Dialect::Course
-        }
+    /// The one that a file's name or its code points to.
+    pub fn of(name: &str, text: &str, is_markdown: bool) -> Dialect {
+        let is_baci = name.to_lowercase().ends_with(".pm") || pascal::looks_like_baci(text, is_markdown);
+        if is_baci { Dialect::Baci } else { Dialect::Course }
     }
 
     pub fn meanings(self) -> Meanings {
@@ -89,10 +85,10 @@ impl Dialect {
         Some(choices.iter().fold(note, |note, &choice| note.hint(choice)))
     }
 
-    pub fn includes(self, file: u32, code: &str) -> Vec<Include> {
+    pub fn includes(self, file: u32, text: &str, is_markdown: bool) -> Vec<Include> {
         match self {
             Dialect::Course => Vec::new(),
-            Dialect::Baci => pascal::includes(file, code),
+            Dialect::Baci => pascal::includes(file, &crate::code_only(text, is_markdown)),
         }
     }
 

@@ -25,13 +25,14 @@ lalrpop_util::lalrpop_mod!(
 const MOST_EXPECTED: usize = 4;
 
 /// C-- has the same words for semaphores, and the course's own programs that borrow them have processes.
-pub fn looks_like_baci(code: &str) -> bool {
-    let lowered = code.to_ascii_lowercase();
+pub fn looks_like_baci(text: &str, is_markdown: bool) -> bool {
+    let lowered = text.to_ascii_lowercase();
     if !["atomic", "initialsem", "binarysem"].iter().any(|word| lowered.contains(word)) {
         return false;
     }
 
-    let tokens = tokens::lex(0, &lowered).tokens;
+    let code = crate::code_only(text, is_markdown).to_ascii_lowercase();
+    let tokens = tokens::lex(0, &code).tokens;
     let has = |word: &str| tokens.iter().any(|token| token.text == word);
     let is_atomic_routine =
         |pair: &[Token]| pair[0].text == "atomic" && ["procedure", "function"].contains(&pair[1].text);
