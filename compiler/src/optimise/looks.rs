@@ -1,7 +1,7 @@
 //! Stops watching the loops that cannot be spins after all.
 //!
-//! When the looks were added, only a constant step of a local counter showed progress. Now globals are in registers too,
-//! and the ranges tell that `j := j + i` moves `j` whenever `i` is positive.
+//! The pass that adds the looks sees progress only in a constant step of a local counter. This one comes after globals
+//! are put in registers, and the ranges tell it that `j := j + i` moves `j` whenever `i` is positive.
 
 use cobegin_runtime::manifest::Manifest;
 
