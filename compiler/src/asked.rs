@@ -1,14 +1,15 @@
 //! What the command line adds to a program, beyond the [settings](crate::check::Settings) of the checker.
 
+use cobegin_grammar::Options;
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
-use cobegin_grammar::dialect::Dialect;
+use cobegin_grammar::dialect::{Dialect, File};
 use cobegin_grammar::names::fold;
 use cobegin_runtime::types::Type;
 use cobegin_runtime::waits::list;
 
 use crate::clients::Client;
 use crate::hir::{self, Expr, ExprKind, RoutineId, RoutineKind, Statement, StatementKind};
-use crate::source::Sources;
+use crate::source::{SourceFile, Sources};
 
 #[derive(Clone, Default)]
 pub struct Asked {
@@ -16,7 +17,7 @@ pub struct Asked {
     pub block: Option<usize>,
     /// Without one, the files tell.
     pub dialect: Option<Dialect>,
-    /// Whether `--semaphores fifo` overrides a signal to any waiter.
+    /// Whether `--semaphores fifo` overrides a signal to any waiter, and a weak wait.
     pub keeps_queues: bool,
     pub servers: Vec<String>,
     /// Procedures of monitors, as `M.p` or `p`.
@@ -27,11 +28,25 @@ pub struct Asked {
 }
 
 impl Asked {
+    /// The files, as a dialect takes them. The comments of an answer never assert anything.
+    pub fn files<'s>(&self, sources: &'s Sources, plain_comments: bool) -> Vec<File<'s>> {
+        let written = |(file, number): (&'s SourceFile, u32)| {
+            let plain_comments = plain_comments || self.answer == Some(number);
+            let options = Options { markdown: file.is_markdown(), plain_comments };
+            File { name: &file.name, text: &file.text, options, block: self.block }
+        };
+        sources.files.iter().zip(0..).map(written).collect()
+    }
+
     /// An answer has no say in it, or it could change what its exercise means.
     pub fn dialect_of(&self, sources: &Sources) -> Dialect {
-        let own = &sources.files[..self.answer.map_or(sources.files.len(), |answer| answer as usize)];
-        let mut pointed_to = own.iter().map(|file| Dialect::of(&file.name, &file.text, file.is_markdown()));
-        self.dialect.or_else(|| pointed_to.find(|&dialect| dialect != Dialect::Course)).unwrap_or_default()
+        let files = self.files(sources, true);
+        Dialect::of(&files[..self.answer.map_or(files.len(), |answer| answer as usize)], self.dialect)
+    }
+
+    pub fn second_opinion(&self, dialect: Dialect, files: &[File]) -> Option<Diagnostic> {
+        let is_guessed = dialect == Dialect::Course && self.dialect.is_none();
+        files.iter().filter(|_| is_guessed).find_map(|&file| Dialect::second_opinion(file))
     }
 
     /// A misspelt call in a client would leave the monitor untried, and what follows a server can run after all.
@@ -49,9 +64,7 @@ impl Asked {
     pub fn apply(&self, program: &mut hir::Program) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
         program.answer = self.answer;
-        let wakes_any = |it: &Statement| matches!(it.kind, StatementKind::SemaphoreSignalAny(_));
-        program.keeps_queues =
-            self.keeps_queues && program.routines.iter().flat_map(hir::Routine::statements).any(wakes_any);
+        program.keeps_queues = self.keeps_queues && program.ignores_order();
         for name in &self.servers {
             let found = started_as(program, name);
             found.iter().for_each(|&routine| program.routines[routine].is_server = true);

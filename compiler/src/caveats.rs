@@ -34,6 +34,8 @@ pub struct Caveats {
     pub unpaired: Vec<String>,
     /// Those of the monitors that signal.
     pub disciplines: Vec<Discipline>,
+    /// Whether it has a monitor, in a notation whose courses may promise no order of entry.
+    pub assumes_entry_order: bool,
     /// A procedure that waits, and so could be given to `--in-order`.
     pub could_be_in_order: Option<String>,
     /// The statements that the search marks, by their numbers.
@@ -61,6 +63,7 @@ impl Caveats {
             made_up: made_up(program, lowered),
             has_assertions: statements.any(|statement| matches!(statement.kind, StatementKind::Assert { .. })),
             disciplines: Discipline::ALL.into_iter().filter(|discipline| used.contains(discipline)).collect(),
+            assumes_entry_order: front.dialect.meanings().doubts_entry_order && !program.monitors.is_empty(),
             could_be_in_order: asked::monitor_procedures(program).into_iter().find(waits).map(|(_, name)| name),
             marked: lowered.statements.clone(),
             may_race: lowered.roots.iter().any(|root| root.sharing != Sharing::Plain),

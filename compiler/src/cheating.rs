@@ -78,7 +78,11 @@ impl Inspection<'_> {
                         .or(breach(routine.name.span, format!("declares the process `{}`", routine.name.text)))
                 }
                 Node::Statement(ast::Statement {
-                    kind: ast::StatementKind::Cobegin(_) | ast::StatementKind::Fork(_),
+                    kind:
+                        ast::StatementKind::Cobegin(_)
+                        | ast::StatementKind::CobeginInOrder(_)
+                        | ast::StatementKind::Cofor { .. }
+                        | ast::StatementKind::Fork(_),
                     span,
                 }) => found = found.take().or(breach(*span, "starts processes")),
                 _ => {}

@@ -36,4 +36,6 @@ mod sheets;
 #[cfg(feature = "native")]
 mod sizes;
 #[cfg(feature = "native")]
+mod translation;
+#[cfg(feature = "native")]
 pub mod verdicts;

@@ -2,8 +2,8 @@
 
 use cobegin_grammar::ast::Item;
 use cobegin_grammar::diagnostic::{Diagnostic, Severity, Span};
-use cobegin_grammar::dialect::{Dialect, Include};
-use cobegin_grammar::{Code, Options, REPAIRED};
+use cobegin_grammar::dialect::{Dialect, File, Include};
+use cobegin_grammar::{Code, Options, Parsed, REPAIRED};
 use cobegin_runtime::internal;
 use cobegin_runtime::steps::room;
 #[cfg(feature = "native")]
@@ -61,8 +61,7 @@ struct Reading {
 }
 
 impl Reading {
-    fn add(&mut self, dialect: Dialect, number: u32, text: &str, options: Options, block: Option<usize>) {
-        let (mut parsed, code) = dialect.read(number, text, options, block);
+    fn add(&mut self, (mut parsed, code): (Parsed, Code)) {
         let items = self.items.len()..self.items.len() + parsed.items.len();
         self.files.push(ReadFile { items, comments: parsed.comments, code });
         self.items.append(&mut parsed.items);
@@ -72,7 +71,8 @@ impl Reading {
 
     fn add_clients(&mut self, all: &[Client], sources: &mut Sources, plain_comments: bool) {
         let (text, first) = (clients::source(all, &self.items), self.items.len());
-        self.add(Dialect::Course, sources.files.len() as u32, &text, Options { markdown: false, plain_comments }, None);
+        let options = Options { markdown: false, plain_comments };
+        self.add(cobegin_grammar::read(sources.files.len() as u32, &text, options, None));
         sources.add(clients::FILE.into(), text);
 
         let added = self.items[first..].iter().filter(|item| !matches!(item, Item::Assertion(_))).count();
@@ -98,13 +98,12 @@ impl Front {
     pub(crate) fn asked(mut sources: Sources, settings: Settings, asked: Asked) -> Front {
         let dialect = asked.dialect_of(&sources);
         let mut reading = Reading::default();
-        for (file, number) in sources.files.iter().zip(0..) {
-            let is_answer = asked.answer == Some(number);
-            let options =
-                Options { markdown: file.is_markdown(), plain_comments: settings.plain_comments || is_answer };
-            let first = reading.items.len();
-            reading.add(dialect, number, &file.text, options, asked.block);
-            reading.diagnostics.extend(unread_includes(&sources, dialect, number));
+        let written = asked.files(&sources, settings.plain_comments);
+        let second_opinion = asked.second_opinion(dialect, &written);
+        for (read, number) in dialect.read(&written).into_iter().zip(0..) {
+            let (first, is_answer) = (reading.items.len(), asked.answer == Some(number));
+            reading.add(read);
+            reading.diagnostics.extend(unread_includes(&sources, dialect, number, written[number as usize]));
             for item in reading.items[first..].iter_mut().filter(|_| is_answer) {
                 if let Item::Monitor(monitor) = item {
                     monitor.discipline = None;
@@ -138,7 +137,7 @@ impl Front {
         }
         asked.adjust(&mut checked.diagnostics, sources.files.len() as u32 - 1);
         checked.diagnostics.append(&mut diagnostics);
-        checked.diagnostics.extend(dialect.announcement());
+        checked.diagnostics.extend(dialect.announcement().or(second_opinion));
         if !checked.diagnostics.iter().any(Diagnostic::is_error) {
             checked.diagnostics.extend(asked.apply(&mut checked.program));
         }
@@ -152,6 +151,10 @@ impl Front {
 
     pub(crate) fn items_by_file(&self) -> impl Iterator<Item = &[Item]> {
         self.files.iter().map(|file| &self.items[file.items.clone()])
+    }
+
+    pub(crate) fn comments(&self) -> Vec<Span> {
+        self.files.iter().flat_map(|file| file.comments.clone()).collect()
     }
 
     /// Some items of one file in the canonical notation, without comments.
@@ -193,9 +196,9 @@ impl Front {
 }
 
 /// Whoever reads the files follows `#include`, if it may. What was left unread would pass for undefined names.
-fn unread_includes(sources: &Sources, dialect: Dialect, number: u32) -> Vec<Diagnostic> {
+fn unread_includes(sources: &Sources, dialect: Dialect, number: u32, written: File) -> Vec<Diagnostic> {
     let file = &sources.files[number as usize];
-    let mut includes = dialect.includes(number, &file.text, file.is_markdown());
+    let mut includes = dialect.includes(number, written);
     includes.retain(|include| !sources.has(&file.beside(&include.path)));
     let error = |include: Include| {
         Diagnostic::error("include", include.span, format!("`{}` has not been read", include.path))

@@ -3,8 +3,8 @@
 use lalrpop_util::ErrorRecovery;
 
 use crate::ast::{
-    Body, Counter, Expr, ExprKind, Item, Name, Node, Operator, Parameters, Routine, RoutineKind, Statement,
-    StatementKind, Type, TypeKind, Variables,
+    Alternative, Body, Counter, Expr, ExprKind, Item, Name, Node, Operator, Parameters, Routine, RoutineKind,
+    Statement, StatementKind, Type, TypeKind, Variables,
 };
 use crate::diagnostic::{Diagnostic, Span};
 use crate::noise::{Dropped, Noise};
@@ -57,6 +57,33 @@ pub struct Start {
 /// `server process` is one token, so that every pass before the parser takes it as it does `process`.
 pub fn process_or_server(keyword: &Token) -> Kind {
     if keyword.text.to_lowercase().starts_with("server") { Kind::Server } else { Kind::Process }
+}
+
+/// Each of these keywords has a variant that is laid out as it is.
+pub fn for_or_cofor((keyword, range): (Token, Counter), body: Body) -> StatementKind {
+    if names::key(keyword.text) == "cofor" {
+        StatementKind::Cofor { range, body }
+    } else {
+        StatementKind::For { range, body }
+    }
+}
+
+pub fn cobegin(keyword: Token, branches: Vec<Body>, closer: Token) -> StatementKind {
+    if names::key(keyword.text) != "cobegin_in_order" {
+        return StatementKind::Cobegin(branches);
+    }
+    let in_order = |branch: Body| match <[Statement; 1]>::try_from(branch.statements) {
+        Ok([only]) => only,
+        Err(statements) => {
+            Statement { span: branch.span, kind: StatementKind::Block(Body { statements, span: branch.span }) }
+        }
+    };
+    StatementKind::CobeginInOrder(Body::new(branches.into_iter().map(in_order).collect(), keyword.span.to(closer.span)))
+}
+
+pub fn select(keyword: Token, alternatives: Vec<Alternative>) -> StatementKind {
+    let is_ordered = names::key(keyword.text) == "pri_select";
+    if is_ordered { StatementKind::PriSelect(alternatives) } else { StatementKind::Select(alternatives) }
 }
 
 impl Parameter {
@@ -131,6 +158,16 @@ impl Reader<'_> {
         }
         names.iter_mut().zip(values).for_each(|(name, value)| name.value = Some(value));
         variables(names, Some(ty), None)
+    }
+
+    pub fn refuse_cofor(&mut self, keyword: Token) {
+        if names::key(keyword.text) == "cofor" {
+            self.diagnostics.push(Diagnostic::error(
+                "syntax",
+                keyword.span,
+                "a `cofor` can only count by ones, with `to`",
+            ));
+        }
     }
 
     /// `signal(c) (notify-all)`.
@@ -292,16 +329,20 @@ pub fn set_result(keyword: Token, value: Expr) -> StatementKind {
 
 /// `x += e`, or without a value `x++`.
 pub fn update(target: Expr, sign: Token, value: Option<Expr>) -> StatementKind {
-    fn has_index(target: &Expr) -> bool {
-        if let ExprKind::Field(record, _) = &target.kind { has_index(record) } else { target.as_name().is_none() }
-    }
-
     let operator = match sign.text.chars().next() {
         Some('+') => Operator::Add,
         Some('*') => Operator::Multiply,
         _ => Operator::Subtract,
     };
     let value = value.unwrap_or(Expr { kind: ExprKind::Integer("1".into()), span: sign.span.max(target.span.after()) });
+    updated(target, operator, value)
+}
+
+pub fn updated(target: Expr, operator: Operator, value: Expr) -> StatementKind {
+    fn has_index(target: &Expr) -> bool {
+        if let ExprKind::Field(record, _) = &target.kind { has_index(record) } else { target.as_name().is_none() }
+    }
+
     if has_index(&target) {
         return StatementKind::Update { target, operator, value };
     }

@@ -1,12 +1,14 @@
 //! Formats the code of a file in place, so that a document keeps its prose.
 
-use std::borrow::Cow;
+use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::ast::{Item, Node};
 use crate::diagnostic::Span;
 use crate::format::{Spellings, format};
 use crate::listing::Listing;
+use crate::names::key;
+use crate::vocabulary;
 
 /// Where the code stands in a file.
 #[derive(Debug, Default)]
@@ -16,24 +18,30 @@ pub struct Code {
     /// Nothing if the whole file is code.
     blocks: Option<Vec<Range<usize>>>,
     programs: usize,
-    /// Whether braces are comments whatever they hold, as they are not in the canonical notation.
-    has_braces_as_comments: bool,
+    /// In a dialect: the names that the canonical notation needs for itself, each with what it becomes.
+    new_names: Option<Vec<(Span, String)>>,
 }
 
 impl Code {
     pub(crate) fn new(listing: Listing) -> Code {
-        Code { text: listing.code, blocks: listing.blocks, programs: listing.programs, has_braces_as_comments: false }
+        Code { text: listing.code, blocks: listing.blocks, programs: listing.programs, new_names: None }
     }
 
-    pub(crate) fn with_braces_as_comments(self) -> Code {
-        Code { has_braces_as_comments: true, ..self }
+    pub(crate) fn of_dialect(self, new_names: Vec<(Span, String)>) -> Code {
+        Code { new_names: Some(new_names), ..self }
     }
 
     fn format(&self, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
-        let mut spellings = Cow::Borrowed(spellings);
-        for &comment in comments.iter().filter(|_| self.has_braces_as_comments) {
-            if let Some(words) = self.text[comment.range()].strip_prefix('{').and_then(|it| it.strip_suffix('}')) {
-                spellings.to_mut().insert(comment, format!("(*{}*)", words.replace("*)", "* )")));
+        let Some(new_names) = &self.new_names else { return format(&self.text, items, comments, spellings) };
+        let mut spellings = spellings.clone();
+        spellings.extend(new_names.iter().cloned());
+        // Braces are not always comments in the canonical notation, and `#` never starts one.
+        for &comment in comments {
+            let text = self.text[comment.range()].trim_end();
+            if let Some(words) = text.strip_prefix('{').and_then(|it| it.strip_suffix('}')) {
+                spellings.entry(comment).or_insert(format!("(*{}*)", words.replace("*)", "* )")));
+            } else if let Some(words) = text.strip_prefix('#') {
+                spellings.entry(comment).or_insert(format!("//{words}"));
             }
         }
         format(&self.text, items, comments, &spellings)
@@ -84,6 +92,20 @@ impl Code {
         }
         out + &source[copied..]
     }
+}
+
+/// Those of a dialect's names that cannot stand in the canonical notation, each with a name that can.
+pub(crate) fn new_names<'t>(names: impl Iterator<Item = (Span, &'t str)> + Clone) -> Vec<(Span, String)> {
+    let taken = HashSet::<String>::from_iter(names.clone().map(|(_, text)| key(text)));
+    let renamed = |(span, text): (Span, &str)| {
+        let mut name = key(text);
+        let is_needed = name == "result" || vocabulary::entries(&name).iter().any(|word| word.is_reserved());
+        while is_needed && taken.contains(&name) {
+            name.push('_');
+        }
+        is_needed.then(|| (span, format!("{text}{}", &name[name.trim_end_matches('_').len()..])))
+    };
+    names.filter_map(renamed).collect()
 }
 
 /// From an item's first name or body to its last.

@@ -7,12 +7,18 @@ use crate::ast::{
     Statement, StatementKind, Type, TypeKind, Variables,
 };
 use crate::diagnostic::Span;
+use crate::names::SYSTEM;
 
 /// Canonical spellings for names whose meaning only the checker knows, such as `P` for `sem_wait`. The value of
 /// `a = b = 0` is spelled `:=` if it is a chain. A whole operation on a semaphore or a condition is spelled as its
 /// name, after a `.` if it is a method. A call or an operator that means something else in a dialect is spelled as a
 /// pattern, with `{}` for each operand. A comment can be respelled too.
 pub type Spellings = HashMap<Span, String>;
+
+/// The key of a pattern that encloses the expression at `span`, such as a conversion.
+pub fn around(span: Span) -> Span {
+    Span { file: !span.file, ..span }
+}
 
 /// `text` is the source of `items`, which must have no syntax errors.
 pub fn format(text: &str, items: &[Item], comments: &[Span], spellings: &Spellings) -> String {
@@ -110,15 +116,22 @@ impl<'a> Printer<'a> {
             }
             after_unit = is_unit;
             let (span, text) = match item {
-                Item::Program(name) => (name.span, format!("program {}", name.text)),
+                Item::Program(name) => (name.span, format!("program {}", self.name(name))),
                 Item::Const { name, ty, value } => {
                     let end = value.as_ref().map_or(name.span, |value| value.span);
                     (
                         name.span.to(end),
-                        format!("const {}{}{}", name.text, self.typed(ty.as_ref()), self.valued(" =", value.as_ref())),
+                        format!(
+                            "const {}{}{}",
+                            self.name(name),
+                            self.typed(ty.as_ref()),
+                            self.valued(" =", value.as_ref())
+                        ),
                     )
                 }
-                Item::Type { name, ty } => (name.span.to(ty.span), format!("type {} = {}", name.text, self.ty(ty))),
+                Item::Type { name, ty } => {
+                    (name.span.to(ty.span), format!("type {} = {}", self.name(name), self.ty(ty)))
+                }
                 Item::Var(variables) => (extent(variables), format!("var {}", self.variables(variables))),
                 Item::Export(names) => {
                     (names[0].span.to(names[names.len() - 1].span), format!("export {}", self.names(names)))
@@ -148,7 +161,7 @@ impl<'a> Printer<'a> {
     }
 
     fn routine(&mut self, routine: &Routine) {
-        let (name, parameters) = (&routine.name.text, self.parameters(&routine.parameters));
+        let (name, parameters) = (self.name(&routine.name), self.parameters(&routine.parameters));
         let header = match routine.kind {
             RoutineKind::Template => format!("{name}i:"),
             RoutineKind::Process => {
@@ -174,7 +187,7 @@ impl<'a> Printer<'a> {
     }
 
     fn monitor(&mut self, monitor: &Monitor) {
-        let (name, discipline) = (&monitor.name.text, monitor.discipline.as_ref());
+        let (name, discipline) = (self.name(&monitor.name), monitor.discipline.as_ref());
         let discipline = discipline.map_or(String::new(), |it| format!(" : {}", it.text.to_uppercase()));
         let header = match monitor.is_class {
             true => format!("class monitor {name}({}){discipline};", self.parameters(&monitor.parameters)),
@@ -242,7 +255,7 @@ impl<'a> Printer<'a> {
             StatementKind::Await(condition) => format!("await {}", self.expr(condition)),
             StatementKind::Fork(call) => format!("fork {}", self.expr(call)),
             StatementKind::Join(name) => format!("join {}", self.expr(name)),
-            StatementKind::Goto(label) => format!("goto {}", label.text),
+            StatementKind::Goto(label) => format!("goto {}", self.name(label)),
             StatementKind::Return(value) => format!("return{}", self.valued("", value.as_ref())),
             StatementKind::Break => "break".into(),
             StatementKind::Quit => "quit".into(),
@@ -264,6 +277,9 @@ impl<'a> Printer<'a> {
             | StatementKind::Case { .. }
             | StatementKind::Cobegin(_)
             | StatementKind::Select(_)
+            | StatementKind::PriSelect(_)
+            | StatementKind::CobeginInOrder(_)
+            | StatementKind::Cofor { .. }
             | StatementKind::Label(_)
             | StatementKind::Marker(_)
             | StatementKind::Broken => return None,
@@ -277,7 +293,7 @@ impl<'a> Printer<'a> {
             return self.comments_beside(statement.span.end);
         }
         match &statement.kind {
-            StatementKind::Label(label) => self.line(&format!("{}:", label.text)),
+            StatementKind::Label(label) => self.line(&format!("{}:", self.name(label))),
             StatementKind::Marker(name) => {
                 // The comment stays beside its marker, where it only describes it.
                 self.line(&format!("{};  {}", name.text, self.comment(name.span)));
@@ -314,8 +330,10 @@ impl<'a> Printer<'a> {
                 self.depth -= 1;
                 self.line("coend;");
             }
-            StatementKind::Select(alternatives) => {
-                self.line("select");
+            StatementKind::Cofor { range, body } => self.headed(&format!("co{} do", self.counter(range)), body),
+            StatementKind::CobeginInOrder(body) => self.enclosed("cobegin_in_order", body, "coend;"),
+            StatementKind::Select(alternatives) | StatementKind::PriSelect(alternatives) => {
+                self.line(if matches!(statement.kind, StatementKind::Select(_)) { "select" } else { "pri_select" });
                 self.depth += 1;
                 alternatives.iter().for_each(|alternative| self.alternative(alternative));
                 self.depth -= 1;
@@ -360,7 +378,12 @@ impl<'a> Printer<'a> {
 
     fn counter(&self, range: &Counter) -> String {
         let direction = if range.downward { "downto" } else { "to" };
-        format!("for {} := {} {direction} {}", range.variable.text, self.expr(&range.first), self.expr(&range.last))
+        format!(
+            "for {} := {} {direction} {}",
+            self.name(&range.variable),
+            self.expr(&range.first),
+            self.expr(&range.last)
+        )
     }
 
     fn variables(&self, variables: &Variables) -> String {
@@ -407,7 +430,8 @@ impl<'a> Printer<'a> {
     }
 
     fn name<'n>(&'n self, name: &'n Name) -> &'n str {
-        self.spellings.get(&name.span).unwrap_or(&name.text)
+        let spelled = || self.spellings.get(&name.span).map_or(name.text.as_str(), String::as_str);
+        name.text.strip_prefix(SYSTEM).unwrap_or_else(spelled)
     }
 
     fn names(&self, names: &[Name]) -> String {
@@ -433,12 +457,28 @@ impl<'a> Printer<'a> {
 
     /// Without brackets around the whole.
     fn condition(&self, condition: &Expr) -> String {
-        self.expr(condition.unbracketed())
+        self.expr(if self.enclosure(condition).is_some() { condition } else { condition.unbracketed() })
+    }
+
+    /// Brackets that were not written have the place of what they hold, and so leave its pattern to it.
+    fn enclosure(&self, expr: &Expr) -> Option<&String> {
+        let is_implied = matches!(&expr.kind, ExprKind::List(parts) if parts.len() == 1 && parts[0].span == expr.span);
+        self.spellings.get(&around(expr.span)).filter(|_| !is_implied)
+    }
+
+    fn expr(&self, expr: &Expr) -> String {
+        match self.enclosure(expr) {
+            Some(pattern) => filled(pattern, &[self.plain(expr)]),
+            None => self.plain(expr),
+        }
     }
 
     /// The tree keeps the brackets that were written, so none need adding.
-    fn expr(&self, expr: &Expr) -> String {
+    fn plain(&self, expr: &Expr) -> String {
         match &expr.kind {
+            ExprKind::Binary(Operator::Divide, left, right) if let Some(pattern) = self.spellings.get(&expr.span) => {
+                filled(pattern, &[self.expr(left), self.expr(right)])
+            }
             ExprKind::Call(..) | ExprKind::Field(..) if let Some(name) = self.spellings.get(&expr.span) => {
                 self.operation(expr, name)
             }

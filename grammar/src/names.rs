@@ -3,6 +3,9 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+/// Before the name of a built-in routine, this reaches it even where a declaration hides it.
+pub const SYSTEM: &str = "system.";
+
 /// Undoes what a PDF does to a name.
 pub fn normalise(name: &str) -> String {
     if name.is_ascii() {

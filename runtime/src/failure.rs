@@ -60,6 +60,24 @@ impl Fault {
             FaultKind::MessageRange => format!("the message {first} is out of range {}", types.name(second as u32)),
             FaultKind::TooManyAlternatives => format!("this `select` has room for only {first} open alternatives"),
             FaultKind::TooManyProcesses => format!("more than {MAX_PROCESSES} processes would be alive at once"),
+            FaultKind::EmptyQueue => format!("`{text}` finds the queue empty"),
+            FaultKind::FullQueue => format!("`{text}` finds the queue full, with {first} values"),
+            FaultKind::EmptyCondition => format!("`{text}` has no value, since nobody waits there"),
+            FaultKind::ChannelInUse => format!(
+                "{} already waits to {} {}, and a channel joins only one sender with one receiver",
+                world.name(second as Pid),
+                if third == 0 { "receive from" } else { "send to" },
+                waits::peer_name(world, first)
+            ),
+            FaultKind::NoCallee => {
+                format!("`{text}` calls {}, which has ended or was never started", manifest.endpoint_name(first))
+            }
+            FaultKind::NoCall => format!("`{text}` needs a call that has been accepted, and there is none"),
+            FaultKind::Raised => {
+                let mut message = String::new();
+                output::format(manifest, self.site, std::iter::empty(), &mut message);
+                message
+            }
             FaultKind::NoThread => REFUSAL.into(),
         }
     }

@@ -88,6 +88,17 @@ fault_kinds! {
     /// The value is the process whose call is overtaken, or 0 for the one that fails.
     Order,
     BinarySemaphoreFull,
+    EmptyQueue,
+    /// The value is how many it holds.
+    FullQueue,
+    EmptyCondition,
+    /// The values are the channel, the process that came first, and whether both send.
+    ChannelInUse,
+    /// The value is the endpoint that is called.
+    NoCallee,
+    NoCall,
+    /// The site's format says why.
+    Raised,
 }
 
 impl Fault {

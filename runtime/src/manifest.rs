@@ -26,6 +26,8 @@ pub struct Manifest {
     pub transfer_check: Option<u32>,
     pub endpoints: Vec<Endpoints>,
     pub formats: Vec<Vec<Piece>>,
+    /// Whether some choice has a `terminate`, at which any process waits as a server does.
+    pub may_terminate: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -88,7 +90,7 @@ pub enum Piece {
     Value { ty: TypeId, width: bool, decimals: bool },
 }
 
-wire!(struct Manifest { sources, sites, types, strings, globals, global_bytes, frame_bytes, processes, roles, transfer_check, endpoints, formats });
+wire!(struct Manifest { sources, sites, types, strings, globals, global_bytes, frame_bytes, processes, roles, transfer_check, endpoints, formats, may_terminate });
 wire!(struct Source { name, text });
 wire!(struct Site { file, start, end, line, ty, format });
 wire!(struct Global { name, ty, offset });
@@ -103,7 +105,7 @@ impl Manifest {
     }
 
     pub fn has_servers(&self) -> bool {
-        self.roles.contains(&Role::Server)
+        self.may_terminate || self.roles.contains(&Role::Server)
     }
 
     /// The source text of a site, on one line.

@@ -9,9 +9,11 @@ use crate::input::Request;
 use crate::manifest::SiteId;
 use crate::memory::Address;
 use crate::rules::family::{self, Birth};
+use crate::rules::fifo::{self, Use};
 use crate::rules::mail::{self, Sending};
 use crate::rules::monitor::{self, Discipline};
 use crate::rules::queue::Queue;
+use crate::rules::rendezvous::{self, Choice};
 use crate::rules::{Pid, World, section, semaphore, transfer};
 
 /// The fields that compiled code reads and writes by itself. Each [`Engine`] starts with one.
@@ -322,4 +324,19 @@ routines! {
         semaphore::signal_any(world, me, site, at, binary != 0, keeps_queue != 0);
     Blocking SignalAny(condition, at, discipline) = rule(world, me, _)
         monitor::signal_any(world, me, at, condition, Discipline::ALL[discipline as usize]);
+    Blocking AwaitAny(at) = rule(world, me, site) monitor::await_any(world, me, site, at);
+    Waiting RefuseAny(at) = rule(world, me, _) monitor::refuse_any(world, me, at);
+    Silent LowestRank(condition) = rule(world, _, _) monitor::lowest_rank(world, condition);
+    Waiting AwaitCoend() = rule(world, me, _) family::await_coend(world, me);
+
+    Step Push(queue, value, how) = rule(world, pid, site) fifo::push(world, Use { pid, site, queue, how }, value);
+    Step Pop(queue, variable, how) = rule(world, pid, site) fifo::pop(world, Use { pid, site, queue, how }, variable);
+    Step CountValues(queue, how) = rule(world, pid, site) fifo::length(world, Use { pid, site, queue, how });
+    Step CountMessages(channel) = rule(world, _, _) mail::waiting_in(world, channel);
+
+    Blocking Choose(table, count, messages, stride, is_ordered) = rule(world, me, site)
+        rendezvous::choose(world, me, site, Choice { table, count, messages, stride, is_ordered: is_ordered != 0 });
+    Step TimeOut() = rule(world, me, _) rendezvous::time_out(world, me);
+    Silent Arguments(variable) = rule(world, me, site) rendezvous::arguments(world, me, site, variable);
+    Step Answer(value) = rule(world, me, site) rendezvous::reply(world, me, site, value);
 }

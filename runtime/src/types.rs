@@ -61,6 +61,9 @@ pub enum Type {
         number: u32,
         fields: Vec<Field>,
     },
+    Queue {
+        element: TypeId,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -79,7 +82,7 @@ pub struct Types {
 wire!(enum Type {
     0 Integer {}, 1 Real {}, 2 Boolean {}, 3 Char {}, 4 String {}, 5 Condition {}, 6 Handle {}, 7 Unknown {},
     8 Range { base, low, high }, 9 Enumeration { names }, 10 Array { index, element }, 11 Record { fields },
-    12 Semaphore { binary }, 13 Channel { element }, 14 Monitor { name, number, fields }
+    12 Semaphore { binary }, 13 Channel { element }, 14 Monitor { name, number, fields }, 15 Queue { element }
 });
 wire!(struct Field { name, ty, offset });
 wire!(struct Types { types, sizes });
@@ -87,6 +90,15 @@ wire!(struct Types { types, sizes });
 /// Rounds a size up to whole words.
 pub fn aligned(bytes: Word) -> Word {
     bytes.saturating_add(7) & !7
+}
+
+/// The name of a field of a tuple, which is a record that nobody has declared.
+pub fn tuple_field(position: usize) -> String {
+    format!("part{}", position + 1)
+}
+
+pub(crate) fn is_tuple(fields: &[Field]) -> bool {
+    fields.len() > 1 && fields.iter().enumerate().all(|(position, field)| field.name == tuple_field(position))
 }
 
 impl Default for Types {
@@ -185,8 +197,11 @@ impl Types {
 
     /// Whether values of the type can be copied and printed, which nothing that synchronises can.
     pub fn is_data(&self, ty: TypeId) -> bool {
-        use Type::{Channel, Condition, Handle, Monitor, Semaphore};
-        !self.contains(ty, &|ty| matches!(ty, Semaphore { .. } | Condition | Channel { .. } | Monitor { .. } | Handle))
+        use Type::{Channel, Condition, Handle, Monitor, Queue, Semaphore};
+        let is_object = |ty: &Type| {
+            matches!(ty, Semaphore { .. } | Condition | Channel { .. } | Monitor { .. } | Handle | Queue { .. })
+        };
+        !self.contains(ty, &is_object)
     }
 
     /// Whether a value of type `from` may be stored in a `to`, perhaps after a conversion or a range check.
@@ -209,11 +224,15 @@ impl Types {
             Type::Range { base, low, high } => format!("{}..{}", self.ordinal(*base, *low), self.ordinal(*base, *high)),
             Type::Enumeration { names } => format!("({})", names.join(", ")),
             Type::Array { index, element } => format!("array[{}] of {}", self.name(*index), self.name(*element)),
+            Type::Record { fields } if is_tuple(fields) => {
+                format!("({})", Vec::from_iter(fields.iter().map(|field| self.name(field.ty))).join(", "))
+            }
             Type::Record { fields } => {
                 format!("record {} end", fields.iter().map(|field| &*field.name).collect::<Vec<_>>().join(", "))
             }
             Type::Semaphore { binary } => if *binary { "binary semaphore" } else { "semaphore" }.into(),
             Type::Channel { element } => format!("channel of {}", self.name(*element)),
+            Type::Queue { element } => format!("queue of {}", self.name(*element)),
             Type::Monitor { name, .. } => format!("monitor {name}"),
         }
     }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use crate::Word;
 use crate::manifest::Manifest;
-use crate::types::{Type, TypeId, character};
+use crate::types::{Type, TypeId, character, is_tuple};
 
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
 pub enum Value {
@@ -43,6 +43,9 @@ impl Value {
                     .map(|position| Self::at(manifest, *element, words, offset + position * types.size(*element)))
                     .collect(),
             ),
+            Type::Record { fields } if is_tuple(fields) => {
+                Value::Array(fields.iter().map(|it| Self::at(manifest, it.ty, words, offset + it.offset)).collect())
+            }
             Type::Record { fields } => Value::Record(
                 fields
                     .iter()

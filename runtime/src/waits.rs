@@ -3,6 +3,7 @@
 use crate::Word;
 use crate::memory::Address;
 use crate::rules::mail::HOLD_BACK;
+use crate::rules::rendezvous::{Offer, Role};
 use crate::rules::{Pid, State, World};
 use crate::types::Type;
 
@@ -49,6 +50,11 @@ pub fn wait_of(world: &impl World, pid: Pid) -> String {
         ),
         State::Receive => format!("waits to receive from {}", sources_name(world, pid)),
         State::Transfer => format!("waits for a transfer at `{text}`"),
+        State::Rendezvous => format!("waits {}", offers_name(world, pid).join(" or ")),
+        State::Terminable => {
+            format!("waits {}", [offers_name(world, pid), vec!["to terminate".into()]].concat().join(" or "))
+        }
+        State::Held => "has been named, and starts at `coend`".into(),
         State::Free | State::Ready | State::Failing | State::Courier | State::Spinning => {
             let is_endless =
                 ["true", "false"].iter().any(|constant| text.trim_matches(['(', ')']).eq_ignore_ascii_case(constant));
@@ -75,12 +81,42 @@ pub fn peer_name(world: &impl World, peer: Word) -> String {
     object_name(world, !peer).unwrap_or_else(|| "a channel".into())
 }
 
-fn sources_name(world: &impl World, pid: Pid) -> String {
-    let name = |(low, high): (Word, Word)| match low == high {
+fn peers_name(world: &impl World, low: Word, high: Word) -> String {
+    match low == high {
         true => peer_name(world, low),
         false => format!("any of {} to {}", peer_name(world, low), peer_name(world, high)),
+    }
+}
+
+fn sources_name(world: &impl World, pid: Pid) -> String {
+    Vec::from_iter(world.mail().sources_of(pid).map(|(low, high)| peers_name(world, low, high))).join(" or ")
+}
+
+fn offers_name(world: &impl World, pid: Pid) -> Vec<String> {
+    let name = |offer: &Offer| {
+        let (peer, on) = (|| peers_name(world, offer.low, offer.high), on_port(world, offer.port));
+        match offer.role {
+            Role::Send => format!("to send to {}{on}", peer()),
+            Role::Receive => format!("to receive from {}{on}", peer()),
+            Role::Call if offer.server == 0 => format!("for {} to accept `{}`", peer(), entry_name(world, offer.port)),
+            Role::Call => format!("for {} to finish `{}`", peer(), entry_name(world, offer.port)),
+            _ => format!("to accept `{}`", entry_name(world, offer.port)),
+        }
     };
-    world.mail().sources_of(pid).map(name).collect::<Vec<_>>().join(" or ")
+    world.mail().offers.iter().filter(|offer| offer.pid == pid).take(LISTED).map(name).collect()
+}
+
+/// Nothing if there is no port.
+pub(crate) fn on_port(world: &impl World, port: Word) -> String {
+    match &*world.manifest().strings[port as usize] {
+        "" => String::new(),
+        name => format!(" on port `{name}`"),
+    }
+}
+
+/// The port of an entry starts with the name of the type of its process.
+pub(crate) fn entry_name(world: &impl World, port: Word) -> &'static str {
+    world.manifest().strings[port as usize].rsplit('.').next().unwrap_or_default()
 }
 
 /// One line for each queue that still holds messages.
@@ -99,6 +135,10 @@ fn message_cycle(world: &impl World) -> Option<String> {
         let task = world.task(pid);
         let peer = match task.state {
             State::Send | State::HeldBack => Some(task.object),
+            State::Rendezvous => {
+                let own = Vec::from_iter(world.mail().offers.iter().filter(|offer| offer.pid == pid));
+                if let [only] = own[..] { (only.low == only.high && only.low > 0).then_some(only.low) } else { None }
+            }
             _ => world.mail().sources_of(pid).next().map(|(low, _)| low),
         };
         awaited.extend(peer.map(|peer| (Word::from(task.endpoint), peer)));

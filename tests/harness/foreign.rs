@@ -31,7 +31,7 @@ pub fn trials(platform: Platform) -> Vec<Trial> {
     };
 
     let name = |path: &Path| path.strip_prefix(root()).unwrap().display().to_string();
-    for path in files_in("examples", &["pas", "pm"]) {
+    for path in files_in("examples", &crate::PROGRAMS) {
         add(name(&path), Box::new(move |platform| example(platform, &Sample::read(&path))));
     }
     for path in files_in("tests/programs", &["pas"]) {

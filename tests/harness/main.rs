@@ -15,6 +15,9 @@ use platform::Platform;
 use sample::Sample;
 use serde_json::Value;
 
+/// Their extensions.
+const PROGRAMS: [&str; 6] = ["pas", "pm", "pfc", "cm", "c", "andrews"];
+
 fn main() {
     let trials = Platform::foreign().map_or_else(own_trials, foreign::trials);
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
@@ -29,7 +32,7 @@ fn own_trials() -> Vec<Trial> {
     };
     let programs = ["examples", "tests/programs"]
         .into_iter()
-        .flat_map(|folder| files_in(folder, &["pas", "pm"]))
+        .flat_map(|folder| files_in(folder, &PROGRAMS))
         .map(|path| trial(path, program));
     let pages = files_in("docs", &["md"]).into_iter().chain([root().join("README.md")]).map(|path| trial(path, page));
     programs.chain(pages).collect()

@@ -71,14 +71,16 @@ fn formatting_keeps_meaning_and_comments_and_is_idempotent() {
 
 #[test]
 fn damaged_programs_never_panic_or_hang() {
-    let all: Vec<String> = texts(&["examples", "tests/programs", "tests/mistakes"])
-        .iter()
-        .map(|text| Vec::from_iter(text.lines().filter(|it| !it.starts_with("//"))).join("\n"))
-        .collect();
+    survive_damage(&texts(&["examples", "tests/programs", "tests/mistakes"]), 4000);
+}
+
+pub fn survive_damage(texts: &[String], trials: u64) {
+    let all: Vec<String> =
+        texts.iter().map(|text| Vec::from_iter(text.lines().filter(|it| !it.starts_with("//"))).join("\n")).collect();
     let pieces = |text: &str| {
         Vec::from_iter(text.split_inclusive(|it: char| !it.is_alphanumeric() && it != '_').map(String::from))
     };
-    for mut random in seeds(4000) {
+    for mut random in seeds(trials) {
         let (mut own, other) = (pieces(&all[random.usize(..all.len())]), pieces(&all[random.usize(..all.len())]));
         for _ in 0..random.usize(1..4) {
             let (at, from) = (random.usize(..own.len()), random.usize(..other.len()));

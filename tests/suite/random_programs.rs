@@ -22,6 +22,9 @@ pub const VARIABLES: &[&str] = &[
     "own := (own + 2 div (2 - x)) mod 2",
     "sleep(0)",
     "swap(x, y)",
+    "own := compare_and_swap(x, own, 1) mod 2",
+    "if fetch_and_add(y, 1) > 0 then y := 0",
+    "own := c_if(c_assign(x, y) = 1, c_add_after(small, 0), c_add(small, 0))",
     "cobegin x := 1; y := 2 coend",
     "Work",
 ];
@@ -53,6 +56,7 @@ pub const LOCKS: &[&str] = &[
     "begin sem_wait(s); critical_section; sem_signal_any(s) end",
     "begin sem_wait(s); critical_section; < sem_signal_any(s) > end",
     "sem_signal_any(once)",
+    "begin sem_wait_weak(s); critical_section; sem_signal(s) end",
     "begin while test_and_set(b) do null; critical_section; b := false end",
     "begin while x <> i do null; critical_section; x := ? end",
     "begin cell[i] := 1; while cell[?] = 1 do begin cell[i] := 0; cell[i] := 1 end; critical_section; cell[i] := 0 end",
@@ -79,6 +83,7 @@ pub const MONITORS: &[&str] = &[
     "M.everyone()",
     "while not M.ready() do null",
     "M.until_full()",
+    "x := M.lowest()",
     "x := ord(M.ready())",
     "M.nested()",
     "N.touch()",
@@ -97,6 +102,41 @@ const MESSAGES: &[&str] = &[
     "select when receive(x, #) do y := 1; when receive(x, box) do y := 0; when y = 0 do own := 1 - own end",
     "while y = 0 do select when receive(y, box) do null; when true do null; when x = 1 do y := 1 end",
 ];
+const RENDEZVOUS: &[&str] = &[
+    "r_send(x, #, \"a\")",
+    "r_send(1, #, \"b\")",
+    "r_receive(y, #, \"a\")",
+    "r_send(own, box)",
+    "r_receive(own, box)",
+    "x := 1 - x",
+    "select when r_receive(x, #, \"a\") do y := 1; when r_receive(x, #, \"b\") do null; when y = 0 r_send(1, #, \"a\") do null end",
+    "pri_select when r_receive(x, #, \"b\") do y := 1; when r_receive(x, #, \"a\") do y := 0; when x = 1 do null end",
+    "select when r_send(1, #, \"a\") do y := 1; when r_send(0, #, \"b\") do y := 0; when r_else() do own := 1 end",
+    "select when x = 0 r_receive(y, #, \"a\") do null; when r_closed() do run_error(\"closed\") end",
+    "select when r_receive(y, #, \"a\") do null; when r_timeout(0) do x := 1 end",
+    "select when r_receive(y, #, \"a\") do null; when r_terminate() do null end",
+    "while y = 0 do select when r_receive(y, #, \"b\") do null; when r_else() do null end",
+];
+const ENTRIES: &[&str] = &[
+    "r_call(x, #, \"e\", y)",
+    "r_call(i, #, \"e\", own)",
+    "begin r_accept(\"e\"); r_arguments(own, \"e\"); x := own mod 2; r_reply(y) end",
+    "select when r_accept(\"e\") do r_reply(1); when r_terminate() do null end",
+    "select when x = 0 r_accept(\"e\") do r_reply(0); when r_else() do y := 1 end",
+    "x := 1 - x",
+];
+const QUEUES: &[&str] = &[
+    "< if size(fifo) < 2 then push(fifo, i) >",
+    "if size(fifo) = 0 then push(fifo, x)",
+    "< await not empty(fifo); y := pop(fifo) >",
+    "if not empty(fifo) then own := pop(fifo)",
+    "while empty(fifo) do null",
+    "s_send(own, box)",
+    "if not empty(box) then receive(y, box)",
+    "while empty(box) do null",
+    "x := size(fifo)",
+];
+const RESOURCES: &[&str] = &["R.give()", "R.give()", "x := R.take(i)", "R.pass(i)", "Work"];
 const FAMILIES: &[&str] = &[
     "handshake()",
     "x := (x + leftover(i)) mod 2",
@@ -119,7 +159,10 @@ const GROWING: &[&str] = &[
     "sem_wait(once)",
     "sem_signal(once)",
 ];
-const THEMES: &[&[&str]] = &[VARIABLES, SCRATCH, SCRATCH, LOCKS, LOCKS, MONITORS, MESSAGES, FAMILIES, GROWING];
+const THEMES: &[&[&str]] = &[
+    VARIABLES, SCRATCH, SCRATCH, LOCKS, LOCKS, MONITORS, MESSAGES, RENDEZVOUS, ENTRIES, QUEUES, RESOURCES, FAMILIES,
+    GROWING,
+];
 
 /// Each is declared if its name is used, by a process or by one above it.
 const DECLARATIONS: &[(&str, &str)] = &[
@@ -164,9 +207,20 @@ const DECLARATIONS: &[(&str, &str)] = &[
          procedure everyone(); begin n := 1; c.signal_all() end
          procedure until_full(); begin await n = 2 end
          procedure nested(); begin N.touch(); if c.queue() then n := 1 end
+         function lowest() : integer; begin result := minrank(c) end
          function ready() : boolean; begin result := n > 0 end
          end",
     ),
+    (
+        "R.",
+        "monitor R; var n, latest : integer;
+         procedure give(); begin n := min(n + 1, 2) end
+         function take(k : integer) : integer; begin await_any(n > 0); n := n - 1; result := latest; latest := k end
+         procedure later(k : integer); begin await_any(n = 2); latest := k end
+         procedure pass(k : integer); begin await_any(n > 0); if k <> latest then requeue_call(later(k)); n := 0 end
+         end",
+    ),
+    ("(fifo", "var fifo : queue;"),
     ("N.", "monitor N; var m : integer; procedure touch(); begin m := 1 - m end end"),
 ];
 
@@ -183,7 +237,7 @@ pub fn program(random: &mut Rng) -> String {
             let body = body(random, theme, &format!("((i + 1) mod {count})"), &format!("P[(i + 1) mod {count}]"));
             text += &format!("process P[i : 0..{}]; {LOCALS}\n{body}\n", count - 1);
         }
-        2 if theme != MESSAGES => {
+        2 if ![MESSAGES, RENDEZVOUS, ENTRIES].contains(&theme) => {
             text += &format!("process P(i : integer); {LOCALS}\n{}\n", body(random, theme, "(1 - i)", ""));
             text += &format!("begin {} cobegin P(0); P(1) coend end\n", pick(random, &["", "while true do"]));
         }
@@ -196,6 +250,11 @@ pub fn program(random: &mut Rng) -> String {
         }
     }
 
+    if theme == ENTRIES {
+        let names =
+            if text.contains("P0") { Vec::from_iter((0..count).map(|me| format!("P{me}"))) } else { vec!["P".into()] };
+        text += &format!("begin cobegin_in_order {}; x := 1 coend; y := x end\n", names.join("; "));
+    }
     with_declarations(random, seed + &text)
 }
 

@@ -71,7 +71,7 @@ pub fn schedules_replay(verdicts: &Verdicts, text: &str) {
 #[test]
 fn verify_agrees_with_the_reference() {
     let (mut violated, mut judged, mut open, mut reduced) = (BTreeSet::new(), 0, 0, 0);
-    for mut random in seeds(400) {
+    for mut random in seeds(560) {
         let text = program(&mut random);
         let verdicts = verify(lowered(&text), &settings(), &|_| ()).unwrap();
         schedules_replay(&verdicts, &text);

@@ -162,8 +162,12 @@ impl Influence {
     fn add_lent(&mut self, routine: Routine, position: usize, variable: Holder) {
         match (routine, position) {
             (Routine::Print | Routine::Activity | Routine::Start | Routine::Forget | Routine::Keep, _) => {}
-            (Routine::Send | Routine::StartSend, 1) => self.flow(variable, Holder::Mail),
-            (Routine::Select | Routine::StartReceive, 2) => self.flow(Holder::Mail, variable),
+            (Routine::Send | Routine::StartSend | Routine::Push, 1) => self.flow(variable, Holder::Mail),
+            (Routine::Select | Routine::StartReceive, 2) | (Routine::Pop, 1) => self.flow(Holder::Mail, variable),
+            (Routine::Choose, 2) | (Routine::Arguments | Routine::Answer, 0) => {
+                self.flow(variable, Holder::Mail);
+                self.flow(Holder::Mail, variable);
+            }
             _ => self.flow(variable, Holder::Decision),
         }
     }

@@ -52,12 +52,12 @@ impl Traits {
     fn of_routine(routine: Routine) -> Traits {
         use Routine::*;
         let own = match routine {
-            Real | Forget | Discard | Keep | Holds | QueueLength | Returned | BeginCall | EndCall | WaitInCall => {
-                Traits::default()
-            }
+            Real | Forget | Discard | Keep | Holds | QueueLength | LowestRank | Arguments | Returned | BeginCall
+            | EndCall | WaitInCall => Traits::default(),
             Sleep => Traits::SLEEPS,
             Print | Activity => Traits::ACTS | Traits::PRINTS,
-            Enter | Leave | Select | TestTransfer | WaitTransfer | Signal | SignalAny => Traits::POLLS,
+            Enter | Leave | Select | Choose | CountValues | CountMessages | AwaitCoend | TestTransfer
+            | WaitTransfer | Signal | SignalAny => Traits::POLLS,
             Random => Traits::POLLS | Traits::CHOOSES,
             EnterSection => Traits::ACTS | Traits::SECTION,
             Remainder => Traits::ACTS | Traits::REMAINDER,
@@ -135,7 +135,8 @@ impl Summary {
                 }
                 Instruction::Call { function, .. } => self.functions[*function],
                 Instruction::Runtime { routine, site, .. } => {
-                    let is_open = *routine == Routine::Select && program.open_selects.contains(site);
+                    let is_open =
+                        matches!(routine, Routine::Select | Routine::Choose) && program.open_selects.contains(site);
                     Traits::of_routine(*routine) | Traits::SELECTS.when(is_open)
                 }
                 Instruction::Step { .. } => Traits::SUSPENDS,

@@ -1,9 +1,10 @@
 //! The names of the built-in routines, and when a call means one.
 
 use cobegin_grammar::ast::{self, Name};
-use cobegin_grammar::names::fold;
+use cobegin_grammar::names::{SYSTEM, fold};
 use cobegin_grammar::vocabulary;
 use cobegin_runtime::routines::RealFunction;
+use cobegin_runtime::rules::rendezvous::Role;
 use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::Type;
 
@@ -16,6 +17,8 @@ pub enum Builtin {
     Function(Function),
     Operation(Operation),
     Message(Message),
+    Queue(QueueOperation),
+    Rendezvous(Rendezvous),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +41,9 @@ pub enum Procedure {
     Critical,
     Shared(Way),
     Remainder,
+    AwaitAny,
+    Requeue,
+    RunError,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,18 +63,47 @@ pub enum Function {
     ReadStream,
     StreamEnded,
     TestTransfer,
+    Modify(Modifier),
+    Conditional,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Modifier {
+    Assign,
+    Add,
+    /// Gives the former value.
+    AddAfter,
+    FetchAndAdd,
+    CompareAndSwap,
+}
+
+/// As a method, or with the queue as the first argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum QueueOperation {
+    Push,
+    Pop,
+    Size,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rendezvous {
+    Offer(Role),
+    Arguments,
+    Reply,
 }
 
 /// On a semaphore or a condition, as a method or with it as the first argument.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operation {
     Wait,
+    WeakWait,
     Signal,
     SignalAny,
     SignalAll,
     Initialise,
     Empty,
     Queue,
+    MinRank,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +119,8 @@ pub enum Message {
 /// A built-in routine and its canonical name.
 pub fn named(name: &str) -> Option<(Builtin, &'static str)> {
     use Builtin::{Function as F, Message as M, Operation as O, Procedure as P};
-    let canonical = vocabulary::routine_named(name)?;
+    let canonical = vocabulary::routine_named(name.strip_prefix(SYSTEM).unwrap_or(name))?;
+    let offer = |role: Role| Builtin::Rendezvous(Rendezvous::Offer(role));
     let builtin = match canonical {
         "write" => P(Procedure::Write),
         "writeln" => P(Procedure::WriteLine),
@@ -139,6 +175,30 @@ pub fn named(name: &str) -> Option<(Builtin, &'static str)> {
         "i_send" => M(Message::StartSend),
         "i_receive" => M(Message::StartReceive),
         "wait_send" | "wait_recv" => M(Message::WaitTransfer),
+        "sem_wait_weak" => O(Operation::WeakWait),
+        "minrank" => O(Operation::MinRank),
+        "await_any" => P(Procedure::AwaitAny),
+        "requeue_call" => P(Procedure::Requeue),
+        "run_error" => P(Procedure::RunError),
+        "fetch_and_add" => F(Function::Modify(Modifier::FetchAndAdd)),
+        "compare_and_swap" => F(Function::Modify(Modifier::CompareAndSwap)),
+        "c_assign" => F(Function::Modify(Modifier::Assign)),
+        "c_add" => F(Function::Modify(Modifier::Add)),
+        "c_add_after" => F(Function::Modify(Modifier::AddAfter)),
+        "c_if" => F(Function::Conditional),
+        "push" => Builtin::Queue(QueueOperation::Push),
+        "pop" => Builtin::Queue(QueueOperation::Pop),
+        "size" => Builtin::Queue(QueueOperation::Size),
+        "r_send" => offer(Role::Send),
+        "r_receive" => offer(Role::Receive),
+        "r_call" => offer(Role::Call),
+        "r_accept" => offer(Role::Accept),
+        "r_else" => offer(Role::Otherwise),
+        "r_timeout" => offer(Role::Timeout),
+        "r_terminate" => offer(Role::Terminate),
+        "r_closed" => offer(Role::Closed),
+        "r_arguments" => Builtin::Rendezvous(Rendezvous::Arguments),
+        "r_reply" => Builtin::Rendezvous(Rendezvous::Reply),
         _ => return None,
     };
     Some((builtin, canonical))
@@ -182,7 +242,11 @@ impl Checker<'_> {
     pub(super) fn builtin_called(&mut self, name: &Name, arguments: &[ast::Expr]) -> Option<(Builtin, &'static str)> {
         let (builtin, canonical) = named(&name.text)?;
         let undeclared_first = arguments.first().is_some_and(|first| self.is_undeclared(first));
+        let holds_values = arguments.first().is_some_and(|first| self.holds_values(first));
         let applies = match builtin {
+            _ if name.text.starts_with(SYSTEM) => true,
+            Builtin::Queue(_) => holds_values,
+            Builtin::Operation(Operation::Empty) if holds_values => true,
             Builtin::Procedure(Procedure::WriteStream) => undeclared_first && arguments.len() == 2,
             Builtin::Function(Function::ReadStream | Function::StreamEnded) => undeclared_first && arguments.len() == 1,
             Builtin::Procedure(Procedure::WriteLine | Procedure::ReadLine | Procedure::Print | Procedure::Assert)

@@ -391,5 +391,6 @@ fn waits_and_signals(uses: &[Use]) -> bool {
     let has = |wanted: &[Operation]| {
         uses.iter().any(|it| matches!(it.demand, Demand::Operated { operation, .. } if wanted.contains(&operation)))
     };
-    has(&[Operation::Wait]) && has(&[Operation::Signal, Operation::SignalAny, Operation::SignalAll])
+    has(&[Operation::Wait, Operation::WeakWait])
+        && has(&[Operation::Signal, Operation::SignalAny, Operation::SignalAll])
 }

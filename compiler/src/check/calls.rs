@@ -2,10 +2,11 @@
 
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Name};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::names::SYSTEM;
 use cobegin_grammar::vocabulary;
 use cobegin_runtime::types::{Type, TypeId, UNKNOWN};
 
-use super::builtins::{self, Builtin, Operation};
+use super::builtins::{self, Builtin, Operation, QueueOperation};
 use super::by_use::Demand;
 use super::effects::Usage;
 use super::scope::{EntityId, Meaning, Source, Wanted};
@@ -19,6 +20,7 @@ enum Called<'a> {
     Builtin(Builtin, &'a Name),
     /// An operation, its name, and the semaphore or condition, which is no longer among the arguments.
     Operation(Operation, &'a Name, &'a ast::Expr, &'a [ast::Expr]),
+    Queue(QueueOperation, &'a Name, &'a ast::Expr, &'a [ast::Expr]),
     Undefined(&'a Name),
     /// An error has been reported.
     Nothing,
@@ -44,6 +46,10 @@ impl<'a> Checker<'a> {
             {
                 self.queue_test(operation, object, wanted, span)
             }
+            Called::Operation(Operation::MinRank, name, object, rest) if self.takes(name, rest, 0..=0, span) => {
+                self.lowest_rank(object, span)
+            }
+            Called::Queue(operation, name, object, rest) => self.queue_value(operation, name, (object, rest), span),
             Called::Builtin(_, name) | Called::Operation(_, name, ..) => self.failed(no_value(&name.text)),
             Called::Undefined(name) if vocabulary::foreign_statement(&name.text).is_some() => {
                 self.refuse_foreign_word(name);
@@ -70,8 +76,14 @@ impl<'a> Checker<'a> {
                     Some(StatementKind::Evaluate(self.builtin_function(function, name, arguments, None, span)))
                 }
                 Called::Operation(operation, name, object, rest) => self.operation(operation, name, object, rest, span),
+                Called::Queue(operation, name, object, rest) => {
+                    return self.queue_statement(operation, name, (object, rest), span, block);
+                }
+                Called::Builtin(Builtin::Rendezvous(operation), name) => {
+                    return self.rendezvous_statement(operation, name, arguments, span, block);
+                }
                 Called::Undefined(name) => self.undefined_statement(name, arguments, span),
-                Called::Builtin(Builtin::Operation(_), _) | Called::Nothing => None,
+                Called::Builtin(Builtin::Operation(_) | Builtin::Queue(_), _) | Called::Nothing => None,
             },
         };
         block.extend(kind.map(|kind| Statement { kind, span }));
@@ -117,6 +129,7 @@ impl<'a> Checker<'a> {
                     (Builtin::Operation(operation), [object, rest @ ..]) => {
                         Called::Operation(operation, name, object, rest)
                     }
+                    (Builtin::Queue(operation), [object, rest @ ..]) => Called::Queue(operation, name, object, rest),
                     (Builtin::Operation(_), []) => {
                         let error = Diagnostic::error(
                             "argument-count",
@@ -127,8 +140,10 @@ impl<'a> Checker<'a> {
                         Called::Nothing
                     }
                     _ => {
-                        if self.peek(canonical, Wanted::Callable).is_empty() {
+                        if !self.is_hidden(canonical) {
                             self.respell(name, canonical);
+                        } else if name.text.starts_with(SYSTEM) {
+                            self.out.spellings.insert(name.span, name.text.clone());
                         }
                         Called::Builtin(builtin, name)
                     }
@@ -159,6 +174,12 @@ impl<'a> Checker<'a> {
         if self.explain_misuse(name, "something to call") { Called::Nothing } else { Called::Undefined(name) }
     }
 
+    /// Whether a call of this name would not be one of the built-in routine.
+    fn is_hidden(&self, canonical: &str) -> bool {
+        let name = Name { text: canonical.into(), span: Span::default() };
+        !self.peek(canonical, Wanted::Callable).is_empty() || !self.owners(&name, Wanted::Callable).is_empty()
+    }
+
     /// Whether a declared routine has room for these arguments, and wants a semaphore or condition if given one.
     pub(super) fn can_take(&mut self, entity: EntityId, arguments: &[ast::Expr]) -> bool {
         let Source::Routine(routine) = self.entities[entity].source else { return false };
@@ -181,6 +202,18 @@ impl<'a> Checker<'a> {
             (self.is_synchronising(owner), builtins::named(&name.text))
         {
             return Called::Operation(operation, name, owner, arguments);
+        }
+        match builtins::named(&name.text).map(|(builtin, _)| builtin) {
+            Some(Builtin::Queue(operation)) if self.holds_values(owner) => {
+                return Called::Queue(operation, name, owner, arguments);
+            }
+            Some(Builtin::Operation(Operation::Empty)) if self.holds_values(owner) => {
+                return Called::Operation(Operation::Empty, name, owner, arguments);
+            }
+            Some(builtin) if self.is_system(owner) && !matches!(builtin, Builtin::Operation(_) | Builtin::Queue(_)) => {
+                return Called::Builtin(builtin, name);
+            }
+            _ => {}
         }
         if let Some(monitor) = owner.as_name().filter(|_| self.is_undeclared(owner)) {
             let near = self.nearly(&monitor.text, Wanted::Value);
@@ -212,12 +245,18 @@ impl<'a> Checker<'a> {
             }
             Type::Condition => "a condition has `wait`, `signal`, `signal_all`, `queue` and `empty`".into(),
             Type::Semaphore { .. } => format!("write `sem_wait({text})` or `sem_signal({text})`"),
+            Type::Queue { .. } => "a queue has `push`, `pop`, `empty` and `size`".into(),
             Type::Array { .. } => format!("to take one element, write `{text}[i]`"),
             _ => "only monitors, conditions and semaphores have operations".into(),
         };
         let message = format!("`{text}` has type {}, which has no operation `{}`", self.type_name(place.ty), name.text);
         self.report(Diagnostic::error("unknown-name", name.span, message).hint(hint));
         Called::Nothing
+    }
+
+    /// Whether it is the `system` of `system.write`, which reaches a built-in routine that a declaration hides.
+    fn is_system(&self, owner: &ast::Expr) -> bool {
+        owner.as_name().is_some_and(|name| Some(&*name.text) == SYSTEM.strip_suffix('.')) && self.is_undeclared(owner)
     }
 
     pub(super) fn routine_call(
@@ -273,6 +312,11 @@ impl<'a> Checker<'a> {
         }
         self.note_demand(written, Demand::Given(ty));
         let place = self.place(written, Usage::Lend)?;
+        if let Some((given, wanted)) = self.element_within(place.ty).zip(self.element_within(ty)) {
+            let [lent, own] = [place.variable, parameter].map(|variable| self.out.program.variables[variable].span);
+            self.learn_element(own, given);
+            self.learn_element(lent, wanted);
+        }
         if place.ty != ty && ty != UNKNOWN {
             let (given, wanted) = (self.type_name(place.ty), self.type_name(ty));
             let message = format!(

@@ -240,7 +240,7 @@ impl<'a> Checker<'a> {
             this.new_variable(name, ty, home)
         };
         if let Some(ty) = &variables.ty {
-            let ty = self.resolve_type(ty);
+            let ty = self.type_for(name, ty);
             return Meaning::Variable(create(self, ty));
         }
 
@@ -249,6 +249,10 @@ impl<'a> Checker<'a> {
             if ty == UNKNOWN { INTEGER } else { self.base(ty) }
         });
         Meaning::Variable(self.untyped_variable(name, usual, create))
+    }
+
+    pub(super) fn type_for(&mut self, name: &Name, ty: &'a ast::Type) -> TypeId {
+        self.at(Position { declaring: name.span, ..self.here.clone() }, |this| this.resolve_type(ty))
     }
 
     /// The part of a declaration's initialiser that belongs to one of its names.

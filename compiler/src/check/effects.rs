@@ -18,9 +18,11 @@ pub enum Effect {
     Signals,
     /// Reads input or changes a semaphore, which cannot be undone.
     Commits,
+    /// Leaves its monitor for another.
+    Requeues,
 }
 
-const EFFECTS: usize = 5;
+const EFFECTS: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Usage {
@@ -68,6 +70,8 @@ pub enum Restricted {
     /// An assertion, an invariant or the condition of a monitor's `await`, named for the message.
     Watching(&'static str),
     Monitor,
+    /// What an alternative would send, which is worked out before the choice.
+    Offered,
 }
 
 #[derive(Default)]
@@ -183,6 +187,7 @@ impl<'a> Checker<'a> {
             let [signals, blocks, starts] =
                 [Effect::Signals, Effect::Blocks, Effect::Starts].map(|it| self.effects.routines[routine].has(it));
             self.routine(routine).signals = signals;
+            self.routine(routine).requeues = self.effects.routines[routine].has(Effect::Requeues);
             self.routine(routine).synchronises = signals || blocks || starts;
             if self.routine(routine).monitor.is_some() {
                 self.enforce(Restricted::Monitor, &self.effects.routines[routine].clone());
@@ -238,6 +243,11 @@ impl<'a> Checker<'a> {
                 let message = "this cannot be undone if the condition of the `await` turns out false";
                 Diagnostic::error("commits-in-await", span, message)
                     .hint("do it after the condition, as in `< await B; ... >`")
+            }),
+            Restricted::Offered => found(Effect::Changes).or(waits).map(|span| {
+                let message = "this would take place even if another alternative is chosen";
+                Diagnostic::error("changes-in-offer", span, message)
+                    .hint("let the partner ask first, and send after the arrow; or work the value out before")
             }),
             Restricted::Watching(what) => match (waits, found(Effect::Changes)) {
                 (Some(span), _) => Some(

@@ -2,6 +2,7 @@
 
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Name, Operator};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_grammar::format;
 use cobegin_runtime::Word;
 use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, STRING, TypeId, UNKNOWN};
 
@@ -149,13 +150,29 @@ impl<'a> Checker<'a> {
             let explicit = format!("({} <> 0)", self.sources.slice(span));
             self.report(warning.hint(format!("to say so, write `{text} <> 0`")).fix(span, explicit));
         }
+        self.is_not_zero(value)
+    }
+
+    pub(super) fn is_not_zero(&mut self, value: Expr) -> Expr {
+        let span = value.span;
+        if self.meanings.tests_integers {
+            self.enclose(span, "({} <> 0)");
+        }
         operation(Operator::NotEqual, value, Expr::constant(0, INTEGER, span), BOOLEAN, span)
+    }
+
+    /// Spells out a conversion that the canonical notation would not make in silence.
+    pub(super) fn enclose(&mut self, span: Span, pattern: &str) {
+        if !self.here.quiet {
+            self.out.spellings.insert(format::around(span), pattern.into());
+        }
     }
 
     /// An integer or a real.
     pub(super) fn number(&mut self, written: &'a ast::Expr, wanted: Option<TypeId>) -> Expr {
         // Only the need for an integer reaches down. The bounds of a subrange do not.
         let value = as_queue_length(self.expression(written, self.needs_integer(wanted).then_some(INTEGER)));
+        let value = self.mixed(value, INTEGER);
         if matches!(self.base(value.ty), INTEGER | REAL | UNKNOWN) {
             return value;
         }
@@ -207,7 +224,11 @@ impl<'a> Checker<'a> {
             Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide => {
                 self.mod_trap(operator, left, right);
                 let (left, right) = (self.number(left, wanted), self.number(right, wanted));
-                let whole = self.needs_integer(wanted) && left.ty != REAL && right.ty != REAL;
+                let divides_integers = self.meanings.divides_integers;
+                let whole = (divides_integers || self.needs_integer(wanted)) && left.ty != REAL && right.ty != REAL;
+                if operator == Operator::Divide && whole && divides_integers {
+                    self.out.spellings.insert(span, "{} div {}".into());
+                }
                 self.arithmetic(
                     if operator == Operator::Divide && whole { Operator::Div } else { operator },
                     left,
@@ -255,6 +276,7 @@ impl<'a> Checker<'a> {
         let ty = match (self.base(first.ty), self.base(second.ty)) {
             (INTEGER, REAL) => REAL,
             (STRING, CHAR) => CHAR,
+            (BOOLEAN, INTEGER) if self.meanings.mixes_truth => INTEGER,
             (ty, _) => ty,
         };
         if self.out.program.types.is_aggregate(ty) {

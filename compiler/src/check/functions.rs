@@ -2,12 +2,14 @@
 
 use cobegin_grammar::ast::{self, Name, Operator};
 use cobegin_grammar::diagnostic::Span;
+use cobegin_grammar::dialect::LoneRandom;
+use cobegin_grammar::names::SYSTEM;
 use cobegin_runtime::Word;
 use cobegin_runtime::input::Request;
 use cobegin_runtime::routines::RealFunction;
 use cobegin_runtime::types::{BOOLEAN, CHAR, INTEGER, REAL, Type, TypeId, UNKNOWN};
 
-use super::builtins::Function;
+use super::builtins::{Function, Modifier};
 use super::by_use::Demand;
 use super::effects::{Effect, Usage};
 use super::expressions::operation;
@@ -25,8 +27,9 @@ impl<'a> Checker<'a> {
     ) -> Expr {
         let count = match function {
             Function::Keyboard => 0..=0,
-            Function::Random if self.meanings.has_random_below => 1..=2,
-            Function::Random | Function::SignedMod => 2..=2,
+            Function::Random if self.meanings.lone_random.is_some() => 1..=2,
+            Function::Conditional | Function::Modify(Modifier::CompareAndSwap) => 3..=3,
+            Function::Random | Function::SignedMod | Function::Modify(_) => 2..=2,
             Function::Min | Function::Max => 2..=arguments.len().clamp(2, cobegin_grammar::limits::NESTING),
             _ => 1..=1,
         };
@@ -42,11 +45,19 @@ impl<'a> Checker<'a> {
             self.note_effect(Effect::Commits, span);
         }
         match function {
-            Function::Random if let [count] = arguments => {
-                self.out.spellings.insert(span, "random(0, {} - 1)".into());
-                let high = operation(Operator::Subtract, self.converted(count, INTEGER), constant(1), INTEGER, span);
+            Function::Random if let [bound] = arguments => {
+                let high = if self.meanings.lone_random == Some(LoneRandom::Below) {
+                    self.out.spellings.insert(span, "random(0, {} - 1)".into());
+                    operation(Operator::Subtract, self.converted(bound, INTEGER), constant(1), INTEGER, span)
+                } else {
+                    self.out.spellings.insert(span, "random(0, abs({}))".into());
+                    let size = self.builtin_function(Function::Abs, name, arguments, Some(INTEGER), span);
+                    self.convert(size, INTEGER)
+                };
                 typed(ExprKind::Random(Box::new(constant(0)), Box::new(high)), INTEGER)
             }
+            Function::Modify(modifier) => self.modification(modifier, arguments, span),
+            Function::Conditional => self.conditional(arguments, wanted, span),
             Function::SignedMod => self.signed_mod(&arguments[0], &arguments[1], span),
             Function::Random => {
                 let (low, high) = (self.converted(&arguments[0], INTEGER), self.converted(&arguments[1], INTEGER));
@@ -78,7 +89,14 @@ impl<'a> Checker<'a> {
                     None => typed(ExprKind::Real(real, Box::new(operand)), ty),
                 }
             }
-            Function::Ord => retyped(self.ordinal(&arguments[0]), INTEGER, span),
+            Function::Ord => match self.ordinal(&arguments[0]) {
+                // A dialect adds it where it cannot know the type.
+                value if name.text.starts_with(SYSTEM) && self.base(value.ty) == INTEGER => {
+                    self.out.spellings.insert(span, "{}".into());
+                    value
+                }
+                value => retyped(value, INTEGER, span),
+            },
             Function::Chr => {
                 let codes = self.range(0, char::MAX as Word);
                 retyped(self.converted(&arguments[0], codes), CHAR, span)
@@ -89,8 +107,11 @@ impl<'a> Checker<'a> {
             }
             Function::TestAndSet => {
                 self.note_demand(&arguments[0], Demand::Read(Some(BOOLEAN)));
-                self.place_of(&arguments[0], Usage::Write, "a boolean variable", |ty| *ty == Type::Boolean)
-                    .map_or(unknown(span), |place| typed(ExprKind::TestAndSet(place), BOOLEAN))
+                let is_flag = |ty: &Type| matches!(ty, Type::Boolean | Type::Integer);
+                let Some(place) = self.place_of(&arguments[0], Usage::Write, "a boolean or an integer", is_flag) else {
+                    return unknown(span);
+                };
+                Expr { ty: place.ty, kind: ExprKind::TestAndSet(place), span }
             }
             Function::Keyboard => {
                 let ty = wanted.map(|ty| self.base(ty)).filter(|ty| matches!(*ty, REAL | CHAR | BOOLEAN));
@@ -134,6 +155,6 @@ impl<'a> Checker<'a> {
 }
 
 /// The same ordinal as a value of another type. Adding 0 gives it a node of its own to carry that type.
-fn retyped(value: Expr, ty: TypeId, span: Span) -> Expr {
+pub fn retyped(value: Expr, ty: TypeId, span: Span) -> Expr {
     operation(Operator::Add, value, Expr::constant(0, INTEGER, span), ty, span)
 }

@@ -35,10 +35,16 @@ impl<'a> Checker<'a> {
         body.walk(&mut |statement| {
             while fences.pop_if(|fence| fence.span.end <= statement.span.start).is_some() {}
             match &statement.kind {
-                Syntax::For { .. } | Syntax::Atomic(_) | Syntax::Select(_) | Syntax::Cobegin(_) => {
-                    fences.push(statement)
-                }
-                Syntax::Label(name) if !fences.iter().any(|fence| matches!(fence.kind, Syntax::Cobegin(_))) => {
+                Syntax::For { .. }
+                | Syntax::Atomic(_)
+                | Syntax::Select(_)
+                | Syntax::PriSelect(_)
+                | Syntax::Cobegin(_)
+                | Syntax::CobeginInOrder(_)
+                | Syntax::Cofor { .. } => fences.push(statement),
+                Syntax::Label(name)
+                    if !fences.iter().any(|fence| matches!(fence.kind, Syntax::Cobegin(_) | Syntax::Cofor { .. })) =>
+                {
                     let label =
                         Label { id: self.labels.count, span: name.span, fence: fences.last().map(|fence| fence.span) };
                     self.labels.count += 1;

@@ -4,26 +4,34 @@ use std::collections::BTreeMap;
 
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Name};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_runtime::rules::rendezvous::Role;
 use cobegin_runtime::types::{HANDLE, INTEGER, Type, TypeId, UNKNOWN};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
-use super::builtins::{self, Builtin, Message};
+use super::builtins::{self, Builtin, Message, Rendezvous};
 use super::by_use::Demand;
 use super::effects::{Effect, Usage};
 use super::processes::indexed_name;
+use super::rendezvous::{PortUse, role_of};
 use super::scope::{Meaning, Source, Wanted};
+use super::tuples::{Route, is_discarded, parts_of};
 use super::types::as_character;
 use super::undefined::Origin;
-use crate::hir::{Alternative, Expr, ExprKind, Home, Peer, Place, ProcessId, RoutineId, StatementKind, VariableId};
+use crate::hir::{
+    Alternative, Block, Expr, ExprKind, Home, Peer, Place, ProcessId, RoutineId, StatementKind, VariableId,
+};
 
 #[derive(Default)]
 pub struct Post {
-    /// The types that an earlier pass found for undeclared variables, by where each is first used.
+    /// The types that earlier passes found: for an undeclared variable by where it is first used, for the values of a
+    /// queue by its name, and for the message of a rendezvous by that operation.
     pub learned: FxHashMap<Span, TypeId>,
     /// The undeclared variables whose type is still open.
     open: FxHashSet<VariableId>,
     pub ends: Vec<End>,
+    pub ports: Vec<PortUse>,
+    pub streams: FxHashMap<(Route, usize), VariableId>,
 }
 
 /// One send or receive that names a process.
@@ -50,11 +58,13 @@ impl<'a> Checker<'a> {
         let (mut calls, mut declared_later) = (Vec::new(), FxHashSet::default());
         body.walk(&mut |statement| match &statement.kind {
             ast::StatementKind::Call(call) => calls.push(call),
-            ast::StatementKind::For { range, .. } => _ = declared_later.insert(&range.variable.text),
+            ast::StatementKind::For { range, .. } | ast::StatementKind::Cofor { range, .. } => {
+                _ = declared_later.insert(&range.variable.text)
+            }
             ast::StatementKind::Declare(variables) => {
                 declared_later.extend(variables.names.iter().map(|name| &name.text))
             }
-            ast::StatementKind::Select(alternatives) => {
+            ast::StatementKind::Select(alternatives) | ast::StatementKind::PriSelect(alternatives) => {
                 calls.extend(alternatives.iter().flat_map(|it| &it.receive));
                 declared_later.extend(alternatives.iter().flat_map(|it| &it.counters).map(|it| &it.variable.text));
             }
@@ -65,12 +75,12 @@ impl<'a> Checker<'a> {
             let (value, handle) = match visible.and_then(|name| builtins::named(&name.text)) {
                 Some((Builtin::Message(Message::WaitTransfer), _)) => (None, arguments.first()),
                 Some((Builtin::Message(_), _)) if arguments.len() > 1 => (arguments.first(), arguments.get(2)),
+                Some((Builtin::Rendezvous(Rendezvous::Offer(Role::Receive)), _)) => (arguments.first(), None),
                 _ => continue,
             };
-            for (written, ty) in [(value, None), (handle, Some(HANDLE))] {
-                let Some(name) = written.filter(|it| self.is_undeclared(it)).and_then(ast::Expr::as_name) else {
-                    continue;
-                };
+            let values = value.into_iter().flat_map(parts_of).map(|value| (value, None));
+            for (written, ty) in values.chain(handle.map(|handle| (handle, Some(HANDLE)))) {
+                let Some(name) = written.as_name().filter(|_| self.is_undeclared(written)) else { continue };
                 if !declared_later.contains(&name.text) && self.find_exactly(&name.text, Wanted::Callable).is_none() {
                     let known = ty.or(self.post.learned.get(&name.span).copied());
                     let variable = self.new_variable(name, known.unwrap_or(INTEGER), Home::Local(self.here.routine));
@@ -106,12 +116,12 @@ impl<'a> Checker<'a> {
         Some(match message {
             Message::WaitTransfer => StatementKind::WaitTransfer(self.handle(&arguments[0])?),
             Message::Receive => {
-                let receive = Some(self.receive(arguments, Usage::Write, span)?);
+                let (receive, body) = self.receive_parts(arguments, span)?;
                 StatementKind::Select(vec![Alternative {
                     counters: Vec::new(),
                     guard: None,
-                    receive,
-                    body: Vec::new(),
+                    receive: Some(receive),
+                    body,
                 }])
             }
             Message::StartReceive => {
@@ -132,7 +142,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Between processes no type is declared, so only its quotes can make a text a character.
-    fn message_value(&mut self, written: &'a ast::Expr, element: Option<TypeId>) -> Expr {
+    pub(super) fn message_value(&mut self, written: &'a ast::Expr, element: Option<TypeId>) -> Expr {
         let value = self.expression(written, element);
         if element.is_none() && self.sources.slice(value.span).starts_with('\'') { as_character(value) } else { value }
     }
@@ -145,7 +155,7 @@ impl<'a> Checker<'a> {
         let value = match (&to, element) {
             (Peer::Channel(channel), Some(element)) => {
                 self.learn(origin, element);
-                self.note_flow(origin, channel.variable);
+                self.note_sent(&value, &Route::Variable(channel.variable));
                 self.convert(value, element)
             }
             _ => value,
@@ -162,6 +172,19 @@ impl<'a> Checker<'a> {
             });
         }
         Some((value, to))
+    }
+
+    /// With the statements that hand the parts of the message to several variables, or to none.
+    fn receive_parts(&mut self, arguments: &'a [ast::Expr], span: Span) -> Option<((Place, Peer), Block)> {
+        let targets = parts_of(&arguments[0]);
+        if (targets.len() > 1 || is_discarded(&targets[0])) && self.holds_values(&arguments[1]) {
+            let from = self.peer(arguments, true)?;
+            let Peer::Channel(channel) = &from else { return None };
+            let (whole, handing) =
+                self.unpacked(targets, self.element_of(&from)?, &Route::Variable(channel.variable), span);
+            return Some(((whole, from), handing));
+        }
+        Some((self.receive(arguments, Usage::Write, span)?, Vec::new()))
     }
 
     fn receive(&mut self, arguments: &'a [ast::Expr], usage: Usage, span: Span) -> Option<(Place, Peer)> {
@@ -209,7 +232,7 @@ impl<'a> Checker<'a> {
         Some((place, from))
     }
 
-    fn element_of(&self, peer: &Peer) -> Option<TypeId> {
+    pub(super) fn element_of(&self, peer: &Peer) -> Option<TypeId> {
         let Peer::Channel(channel) = peer else { return None };
         if let Type::Channel { element } = self.ty(channel.ty) { Some(*element) } else { None }
     }
@@ -222,7 +245,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The second argument of a message operation. A receive may name several processes.
-    fn peer(&mut self, arguments: &'a [ast::Expr], several: bool) -> Option<Peer> {
+    pub(super) fn peer(&mut self, arguments: &'a [ast::Expr], several: bool) -> Option<Peer> {
         let written = &arguments[1];
         let name = indexed_name(written.as_call().0).map(|(name, _)| name);
         let is_channel = self.type_of(written).is_some_and(|ty| matches!(self.ty(ty), Type::Channel { .. }));
@@ -262,10 +285,11 @@ impl<'a> Checker<'a> {
                 last = Some(Box::new(self.index(high, *range)));
                 *indices.last_mut()? = low;
             }
-            (None, &[range]) if several => {
+            (None, &[range]) if several || self.out.program.types.count(range) == 1 => {
                 let (low, high) = self.out.program.types.bounds(range)?;
                 let bound = |value| Expr::constant(value, self.base(range), written.span);
-                return Some(Peer::Process { process, indices: vec![bound(low)], last: Some(Box::new(bound(high))) });
+                let last = several.then(|| Box::new(bound(high)));
+                return Some(Peer::Process { process, indices: vec![bound(low)], last });
             }
             _ => {}
         }
@@ -273,27 +297,31 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn select(&mut self, alternatives: &'a [ast::Alternative], span: Span) -> StatementKind {
+        if alternatives.iter().flat_map(|it| &it.receive).any(|call| role_of(call).is_some()) {
+            return self.choice(alternatives, false, span);
+        }
         self.note_effect(Effect::Blocks, span);
         let alternative = |written: &'a ast::Alternative| {
             let position = self.nested();
-            self.at(position, |this| Alternative {
-                counters: written.counters.iter().map(|counter| this.counter(counter, true)).collect(),
-                guard: written.guard.as_ref().map(|guard| this.condition(guard)),
-                receive: written.receive.as_ref().and_then(|call| {
+            self.at(position, |this| {
+                let counters = written.counters.iter().map(|counter| this.counter(counter, true)).collect();
+                let guard = written.guard.as_ref().map(|guard| this.condition(guard));
+                let received = written.receive.as_ref().and_then(|call| {
                     let (callee, arguments) = call.as_call();
                     let name = callee.as_name()?;
                     this.respell(name, "receive");
-                    this.takes(name, arguments, 2..=2, call.span)
-                        .then(|| this.receive(arguments, Usage::Write, call.span))?
-                }),
-                body: this.body(&written.body, |_| {}),
+                    this.takes(name, arguments, 2..=2, call.span).then(|| this.receive_parts(arguments, call.span))?
+                });
+                let (receive, handing) = received.unzip();
+                let body = [handing.unwrap_or_default(), this.body(&written.body, |_| {})].concat();
+                Alternative { counters, guard, receive, body }
             })
         };
         StatementKind::Select(alternatives.iter().map(alternative).collect())
     }
 
     /// Gives an undeclared variable its type, for the next pass. Says whether it was such a variable.
-    fn learn(&mut self, origin: Option<Origin>, ty: TypeId) -> bool {
+    pub(super) fn learn(&mut self, origin: Option<Origin>, ty: TypeId) -> bool {
         let Some(Origin::Variable(variable)) = origin.filter(|_| self.is_open(origin)) else { return false };
         let ty = self.base(ty);
         if ty != INTEGER && ty != UNKNOWN {
@@ -302,7 +330,7 @@ impl<'a> Checker<'a> {
         true
     }
 
-    fn is_open(&self, origin: Option<Origin>) -> bool {
+    pub(super) fn is_open(&self, origin: Option<Origin>) -> bool {
         matches!(origin, Some(Origin::Variable(variable)) if self.post.open.contains(&variable))
     }
 

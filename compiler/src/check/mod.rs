@@ -15,16 +15,20 @@ mod functions;
 mod jumps;
 mod lints;
 mod messages;
+mod modifications;
 mod monitors;
 mod places;
 mod procedures;
 mod processes;
+mod queues;
 mod reach;
+mod rendezvous;
 mod routines;
 mod scope;
 mod sections;
 mod statements;
 mod synchronisation;
+mod tuples;
 mod types;
 mod undefined;
 
@@ -93,9 +97,9 @@ pub(crate) fn check_with(sources: &Sources, items: &[ast::Item], settings: &Sett
     let passes = (CHECKED_BYTES / bytes.max(1)).clamp(6, 100);
     let (mut checker, mut pass) = (Checker::new(sources, settings, meanings, FxHashMap::default()), 1);
     loop {
-        let (known, inferred) = (checker.post.learned.len(), checker.by_use.inferred.clone());
+        let (known, inferred) = (checker.post.learned.clone(), checker.by_use.inferred.clone());
         checker.run(items);
-        if checker.post.learned.len() == known && checker.by_use.inferred == inferred || pass == passes {
+        if checker.post.learned == known && checker.by_use.inferred == inferred || pass == passes {
             return checker.out;
         }
         let mut next = Checker::new(sources, settings, meanings, checker.post.learned);
@@ -154,6 +158,8 @@ struct Position {
     under_if: bool,
     /// In a branch, the group under which it starts processes, and whether it does so without waiting.
     starting: Option<(hir::Group, bool)>,
+    /// The name of the variable whose type is being resolved.
+    declaring: Span,
 }
 
 impl<'a> Checker<'a> {
@@ -191,6 +197,8 @@ impl<'a> Checker<'a> {
         self.check_unused_classes();
         self.settle_effects();
         self.match_messages();
+        self.match_ports();
+        self.check_callees();
         self.settle_uses();
         self.settle_guesses();
         self.lint();

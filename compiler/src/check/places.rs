@@ -172,17 +172,16 @@ impl<'a> Checker<'a> {
         None
     }
 
+    /// Found without checking it.
+    pub(super) fn variable_named(&mut self, name: &Name) -> Option<VariableId> {
+        let entity = *self.peek(&name.text, Wanted::Value).first()?;
+        if let Meaning::Variable(variable) = self.resolve(entity) { Some(variable) } else { None }
+    }
+
     /// The type of a place, found without checking it.
     pub(super) fn type_of(&mut self, written: &ast::Expr) -> Option<TypeId> {
         match &written.kind {
-            Syntax::Name(name) => {
-                let entity = *self.peek(&name.text, Wanted::Value).first()?;
-                if let Meaning::Variable(variable) = self.resolve(entity) {
-                    Some(self.variable(variable).ty)
-                } else {
-                    None
-                }
-            }
+            Syntax::Name(name) => self.variable_named(name).map(|variable| self.variable(variable).ty),
             Syntax::Index(array, _) => match self.type_of(array).map(|ty| self.ty(ty))? {
                 Type::Array { element, .. } => Some(*element),
                 _ => None,
@@ -197,8 +196,9 @@ impl<'a> Checker<'a> {
 
     /// Whether what follows a `.` after this is called, and is not a field.
     pub(super) fn has_methods(&mut self, owner: &ast::Expr) -> bool {
-        self.type_of(owner)
-            .is_some_and(|ty| matches!(self.ty(ty), Type::Monitor { .. } | Type::Condition | Type::Semaphore { .. }))
+        self.type_of(owner).is_some_and(|ty| {
+            matches!(self.ty(ty), Type::Monitor { .. } | Type::Condition | Type::Semaphore { .. } | Type::Queue { .. })
+        })
     }
 }
 

@@ -27,7 +27,7 @@ impl<'a> Checker<'a> {
             Procedure::Shared(_) | Procedure::Remainder => 0..=0,
             Procedure::Critical => 0..=2,
             Procedure::Exit => 0..=1,
-            Procedure::Sleep => 1..=1,
+            Procedure::Sleep | Procedure::AwaitAny | Procedure::Requeue | Procedure::RunError => 1..=1,
             Procedure::Assert | Procedure::Increment | Procedure::Decrement => 1..=2,
             Procedure::Swap => 2..=2,
             _ => 0..=usize::MAX,
@@ -62,11 +62,14 @@ impl<'a> Checker<'a> {
             Procedure::Critical => Some(self.critical_section(arguments, span)),
             Procedure::Shared(way) => Some(self.shared_section(way, arguments, span)),
             Procedure::Remainder => Some(self.remainder_section(span)),
+            Procedure::AwaitAny => self.await_any(&arguments[0], span),
+            Procedure::Requeue => self.requeue(&arguments[0], span),
+            Procedure::RunError => self.constant_text(&arguments[0]).map(StatementKind::RunError),
         };
         block.extend(kind.map(|kind| Statement { kind, span }));
     }
 
-    fn constant_text(&mut self, written: &'a ast::Expr) -> Option<String> {
+    pub(super) fn constant_text(&mut self, written: &'a ast::Expr) -> Option<String> {
         let value = self.constant(written, Some(STRING));
         if let ExprKind::Text(text) = self.convert(value, STRING).kind { Some(text) } else { None }
     }
@@ -80,6 +83,7 @@ impl<'a> Checker<'a> {
                 _ => (argument, &[][..]),
             };
             let mut value = self.expression(value, None);
+            value = self.mixed(value, INTEGER);
             if widths.len() > 1 {
                 value = self.convert(value, REAL);
             }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use cobegin_grammar::ast::{self, ExprKind as Syntax, Item, Name, Operator};
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
 use cobegin_grammar::names::fold;
+use cobegin_runtime::rules::family::HELD_GROUPS;
 use cobegin_runtime::types::{INTEGER, Type, UNKNOWN};
 use cobegin_runtime::{MAX_PROCESSES, Word};
 use rustc_hash::FxHashMap;
@@ -165,6 +166,7 @@ impl<'a> Checker<'a> {
             if indices.is_empty() { None } else { Some(self.process_indices(process, &indices, written.span)?) };
         let arguments = self.arguments(routine, ranges.len(), arguments, written.span)?;
         self.note_effect(Effect::Starts, written.span);
+        self.routine(routine).is_held |= group >= HELD_GROUPS;
         let several = self.here.in_loop
             || indices.is_none() && ranges.iter().any(|&range| self.out.program.types.count(range) > 1);
         let forked = forked.map(|_| self.lends_a_local(&arguments));
@@ -272,15 +274,60 @@ impl<'a> Checker<'a> {
             self.routine(routine).body = body;
             block.push(Statement { kind, span: branch.span });
         }
+        block.push(self.coend(group, span));
+    }
+
+    /// Its statements run in this process, and those that they name start together at the end.
+    pub(super) fn cobegin_in_order(&mut self, body: &'a ast::Body, span: Span, block: &mut Block) {
+        self.note_effect(Effect::Starts, span);
+        let group = HELD_GROUPS + self.new_group();
+        let statements =
+            self.body(body, |position| (position.starting, position.in_loop) = (Some((group, true)), false));
+        if crate::hir::any_statement(&statements, &mut |it| {
+            matches!(it, StatementKind::Return | StatementKind::Goto(_))
+        }) {
+            self.error(
+                "bad-jump",
+                self.sources.first_line(span),
+                "no jump can be made here, or the processes might never start",
+            );
+        }
+        block.extend(statements);
+        block.push(self.coend(group, span));
+    }
+
+    /// One branch for each value, which it gets as its parameter.
+    pub(super) fn cofor(&mut self, range: &'a ast::Counter, body: &'a ast::Body, span: Span, block: &mut Block) {
+        self.note_effect(Effect::Starts, span);
+        let (group, position) = (self.new_group(), self.nested());
+        let counter = self.at(position, |this| this.counter(range, true));
+        let callee = match &body.statements[..] {
+            [ast::Statement { kind: ast::StatementKind::Call(call), .. }] => Some(call.as_call().0.span),
+            [..] => None,
+        };
+        let routine = self.new_branch(callee, body.span);
+        let position = Position { starting: Some((group, false)), ..self.inside(routine) };
+        self.routine(routine).body = self.at(position, |this| {
+            this.parameter(&range.variable, counter.variable.ty, false);
+            this.summarised(|this| this.labelled_body(body))
+        });
+        self.routine(routine).is_indexed = true;
+        self.families.starts.push(Started { by: self.here.routine, routine, group, several: true, forked: None });
+
+        let arguments = vec![Argument::Value(Expr::load(counter.variable.clone()))];
+        let spawn = Statement { kind: StatementKind::Spawn { routine, arguments, group }, span: body.span };
+        block.push(Statement { kind: StatementKind::For(Box::new(counter), vec![spawn]), span });
+        block.push(Statement { kind: StatementKind::Join(group), span });
+    }
+
+    /// The join at the last word of a statement.
+    fn coend(&self, group: Group, span: Span) -> Statement {
         let closer = self
             .sources
             .slice(span)
             .rfind(|it: char| !it.is_alphabetic())
             .map_or(0, |at| self.sources.slice(span).ceil_char_boundary(at + 1));
-        block.push(Statement {
-            kind: StatementKind::Join(group),
-            span: Span { start: span.start + closer as u32, ..span },
-        });
+        Statement { kind: StatementKind::Join(group), span: Span { start: span.start + closer as u32, ..span } }
     }
 
     fn only_starts_processes(&self, routine: RoutineId, body: &[Statement]) -> bool {

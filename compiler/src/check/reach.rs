@@ -1,8 +1,9 @@
 //! Code that cannot run, because what comes before it never ends.
 
 use cobegin_grammar::diagnostic::{Diagnostic, Span};
+use cobegin_runtime::rules::rendezvous::Role;
 
-use crate::hir::{Expr, ExprKind, Group, Program, RoutineId, Statement, StatementKind, any_statement};
+use crate::hir::{Expr, ExprKind, Group, Offer, Program, RoutineId, Statement, StatementKind, any_statement};
 use crate::source::Sources;
 
 pub struct Reach<'p> {
@@ -115,6 +116,15 @@ impl<'p> Reach<'p> {
             | StatementKind::StartSend { .. }
             | StatementKind::StartReceive { .. }
             | StatementKind::WaitTransfer(_)
+            | StatementKind::WeakWait(_)
+            | StatementKind::AwaitAny(_)
+            | StatementKind::Requeue(_)
+            | StatementKind::Push(..)
+            | StatementKind::Forget(_)
+            | StatementKind::Choice { .. }
+            | StatementKind::Arguments(_)
+            | StatementKind::Answer(_)
+            | StatementKind::RunError(_)
             | StatementKind::Select(_) => return false,
         };
         let is_endless = self.never_ends(started).is_some() && !self.program.routines[started].is_server;
@@ -126,5 +136,9 @@ impl<'p> Reach<'p> {
 }
 
 fn leaves_routine(kind: &StatementKind) -> bool {
-    matches!(kind, StatementKind::Return | StatementKind::Goto(_) | StatementKind::JoinCount(_))
+    let may_terminate = |offer: &Offer| offer.meeting.role == Role::Terminate;
+    matches!(
+        kind,
+        StatementKind::Return | StatementKind::Goto(_) | StatementKind::JoinCount(_) | StatementKind::Requeue(_)
+    ) || matches!(kind, StatementKind::Choice { offers, .. } if offers.iter().any(may_terminate))
 }

@@ -82,8 +82,8 @@ impl<'a> Checker<'a> {
 
     pub(super) fn parameters(&mut self, groups: &'a [ast::Parameters]) {
         for group in groups {
-            let ty = self.resolve_type(&group.ty);
             for name in &group.names {
+                let ty = self.type_for(name, &group.ty);
                 let create = |this: &mut Self, ty: TypeId| {
                     this.parameter(name, ty, group.by_reference || !this.out.program.types.is_data(ty))
                 };

@@ -239,7 +239,7 @@ impl<'a> Checker<'a> {
         else {
             return;
         };
-        if twin.span.start < name.span.start && !self.here.constant {
+        if twin.span.start < name.span.start && !self.here.constant && !self.meanings.tells_case {
             let message =
                 format!("this is the outer `{}`, although in Pascal it would be the inner `{}`", name.text, twin.text);
             let warning = Diagnostic::warning("inner-twin", name.span, message)

@@ -10,7 +10,7 @@ use super::effects::{Effect, Restricted, Usage};
 use super::expressions::operation;
 use super::scope::Wanted;
 use super::{Checker, Position, unknown};
-use crate::hir::{Expr, ExprKind, Place, RoutineKind, StatementKind};
+use crate::hir::{Expr, ExprKind, MAIN, Place, RoutineId, RoutineKind, StatementKind};
 
 impl<'a> Checker<'a> {
     pub(super) fn operation(
@@ -33,7 +33,9 @@ impl<'a> Checker<'a> {
             return None;
         }
         let operation = match operation {
-            Operation::Signal if self.meanings.wakes_any_waiter => Operation::SignalAny,
+            Operation::Signal if ty == Type::Condition && self.meanings.resumes_any_waiter => Operation::SignalAny,
+            Operation::Signal if ty != Type::Condition && self.meanings.wakes_any_waiter => Operation::SignalAny,
+            Operation::Wait if ty != Type::Condition && self.meanings.has_weak_semaphores => Operation::WeakWait,
             other => other,
         };
         let (canonical, kind) = match (&ty, operation) {
@@ -50,7 +52,12 @@ impl<'a> Checker<'a> {
                     _ => (".signal", StatementKind::Signal { condition: place, all: false }),
                 }
             }
-            (Type::Semaphore { .. }, Operation::Wait) => ("sem_wait", self.semaphore_wait(place, span)),
+            (Type::Semaphore { .. }, Operation::Wait) => {
+                ("sem_wait", StatementKind::SemaphoreWait(self.awaited(place, span)))
+            }
+            (Type::Semaphore { .. }, Operation::WeakWait) => {
+                ("sem_wait_weak", StatementKind::WeakWait(self.awaited(place, span)))
+            }
             (Type::Semaphore { .. }, Operation::Signal | Operation::SignalAny) => {
                 self.note_effect(Effect::Changes, span);
                 self.note_effect(Effect::Commits, span);
@@ -86,7 +93,8 @@ impl<'a> Checker<'a> {
         Some(kind)
     }
 
-    fn semaphore_wait(&mut self, place: Place, span: Span) -> StatementKind {
+    /// Notes a wait on a semaphore.
+    fn awaited(&mut self, place: Place, span: Span) -> Place {
         self.note_effect(Effect::Blocks, span);
         self.evidence.waits.push((place.variable, self.here.routine, span));
         if self.here.monitor.is_some() {
@@ -97,13 +105,13 @@ impl<'a> Checker<'a> {
             );
             self.report(warning.hint("no other process can enter meanwhile; wait on a condition instead"));
         }
-        StatementKind::SemaphoreWait(place)
+        place
     }
 
     /// `s := 1` or `sem_init(s, 1)`.
     pub(super) fn set_semaphore(&mut self, place: Place, value: &'a ast::Expr, span: Span) -> StatementKind {
         let routine = self.here.routine;
-        if routine != crate::hir::MAIN
+        if routine != MAIN
             && self.routine(routine).kind != RoutineKind::Procedure
             && self.variable(place.variable).owner() != Some(routine)
         {
@@ -171,16 +179,25 @@ impl<'a> Checker<'a> {
         wanted: Option<TypeId>,
         span: Span,
     ) -> Expr {
-        let Some(place) = self.place_of(object, Usage::Operate, "a condition", |ty| *ty == Type::Condition) else {
+        let is_holder = self.holds_values(object);
+        let Some(place) =
+            self.place_of(object, Usage::Operate, "a condition", |ty| is_holder || *ty == Type::Condition)
+        else {
             return unknown(span);
         };
         self.out.spellings.insert(span, if test == Operation::Queue { ".queue" } else { ".empty" }.into());
-        let length = Expr { kind: ExprKind::QueueLength(place), ty: INTEGER, span };
+        let kind = if is_holder { ExprKind::Length(place) } else { ExprKind::QueueLength(place) };
+        let length = Expr { kind, ty: INTEGER, span };
         if test == Operation::Queue && wanted.is_some_and(|ty| matches!(self.base(ty), INTEGER | REAL)) {
             return length;
         }
         let comparison = if test == Operation::Queue { Operator::NotEqual } else { Operator::Equal };
         operation(comparison, length, Expr::constant(0, INTEGER, span), BOOLEAN, span)
+    }
+
+    pub(super) fn lowest_rank(&mut self, object: &'a ast::Expr, span: Span) -> Expr {
+        let condition = self.place_of(object, Usage::Operate, "a condition", |ty| *ty == Type::Condition);
+        condition.map_or(unknown(span), |condition| Expr { kind: ExprKind::LowestRank(condition), ty: INTEGER, span })
     }
 
     pub(super) fn atomic(&mut self, statements: &'a [ast::Statement]) -> StatementKind {
@@ -220,6 +237,40 @@ impl<'a> Checker<'a> {
         }
         self.note_effect(Effect::Blocks, statement.span);
         Some(StatementKind::AwaitSignal(self.watching(condition, "the condition of an `await`")))
+    }
+
+    pub(super) fn await_any(&mut self, condition: &'a ast::Expr, span: Span) -> Option<StatementKind> {
+        if self.here.monitor.is_none() {
+            self.error("misplaced", span, "`await_any` can be used only in a monitor");
+        }
+        self.note_effect(Effect::Blocks, span);
+        Some(StatementKind::AwaitAny(self.watching(condition, "a guard")))
+    }
+
+    pub(super) fn requeue(&mut self, call: &'a ast::Expr, span: Span) -> Option<StatementKind> {
+        let mut calls = Vec::new();
+        self.call_statement(call, &mut calls);
+        self.note_effect(Effect::Blocks, span);
+        let is_entry = |this: &Self, routine: RoutineId| {
+            let is_outermost = this.effects.enclosing(routine).nth(1) == Some(MAIN);
+            let program = &this.out.program;
+            let is_procedure = |monitor: usize| program.monitors[monitor].initialise != routine;
+            is_outermost
+                && program.routines[routine].monitor.is_some_and(is_procedure)
+                && program.routines[routine].result.is_none()
+        };
+        if let StatementKind::Evaluate(call) = calls.pop()?.kind
+            && let ExprKind::Call { routine, instance, .. } = &call.kind
+            && is_entry(self, *routine)
+            && is_entry(self, self.here.routine)
+        {
+            if instance.is_some() {
+                self.note_effect(Effect::Requeues, span);
+            }
+            return Some(StatementKind::Requeue(call));
+        }
+        self.error("misplaced", span, "a requeue must go from one procedure of a monitor or a resource to another");
+        None
     }
 }
 

@@ -10,6 +10,7 @@ use cobegin_runtime::types::{
     BOOLEAN, CHAR, CONDITION, Field, HANDLE, INTEGER, REAL, STRING, Type, TypeId, UNKNOWN, aligned,
 };
 
+use super::functions::retyped;
 use super::scope::{Meaning, Wanted};
 use super::{Checker, Position, counted, unknown};
 use crate::hir::{Expr, ExprKind, Home};
@@ -114,6 +115,7 @@ impl<'a> Checker<'a> {
             "string" => STRING,
             "condition" => CONDITION,
             "handle" => HANDLE,
+            "queue" => self.queue_type(),
             "semaphore" => self.intern(Type::Semaphore { binary: false }),
             "binary semaphore" => self.intern(Type::Semaphore { binary: true }),
             _ => return None,
@@ -247,6 +249,7 @@ impl<'a> Checker<'a> {
                     "a semaphore's value is hidden: its only operations are `sem_wait` and `sem_signal`"
                 }
                 Type::Condition => "a condition has no value: ask `c.queue()` whether anyone waits on it",
+                Type::Queue { .. } => "a queue is used through `push`, `pop` and `empty`",
                 _ => "it can only be passed to a routine, which gets a reference to it",
             };
             self.report(Diagnostic::error("not-a-value", span, message).hint(hint));
@@ -262,6 +265,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn convert(&mut self, value: Expr, to: TypeId) -> Expr {
         let value = if self.base(to) == CHAR { as_character(value) } else { value };
+        let value = self.mixed(value, to);
         let (from, span) = (value.ty, value.span);
         if from == UNKNOWN || to == UNKNOWN {
             return unknown(span);
@@ -282,6 +286,19 @@ impl<'a> Checker<'a> {
                 self.note_bounds(&value, to);
                 Expr { kind: ExprKind::Narrow(Box::new(value)), ty: to, span }
             }
+            _ => value,
+        }
+    }
+
+    /// Where integers and truth values mix, the one as the other if `to` asks for that.
+    pub(super) fn mixed(&mut self, value: Expr, to: TypeId) -> Expr {
+        match (self.base(value.ty), self.base(to)) {
+            (BOOLEAN, INTEGER | REAL) if self.meanings.mixes_truth => {
+                self.enclose(value.span, "ord({})");
+                let span = value.span;
+                retyped(value, INTEGER, span)
+            }
+            (INTEGER, BOOLEAN) if self.meanings.mixes_truth => self.is_not_zero(value),
             _ => value,
         }
     }
@@ -316,7 +333,7 @@ impl<'a> Checker<'a> {
                 }
                 Expr { kind: ExprKind::Fill(Box::new(self.filled(written, element))), ty, span: written.span }
             }
-            (Type::Condition | Type::Channel { .. } | Type::Handle | Type::Monitor { .. }, _) => {
+            (Type::Condition | Type::Channel { .. } | Type::Queue { .. } | Type::Handle | Type::Monitor { .. }, _) => {
                 let message = format!("a variable of type {} cannot be given a value", self.type_name(ty));
                 self.failed(Diagnostic::error("not-a-value", written.span, message).hint("it starts empty by itself"))
             }

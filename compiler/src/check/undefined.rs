@@ -255,7 +255,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn origin(&self, value: &Expr) -> Option<Origin> {
         match &value.kind {
-            ExprKind::Load(place) => Some(Origin::Variable(place.variable)),
+            ExprKind::Load(place) | ExprKind::Pop(place) => Some(Origin::Variable(place.variable)),
             ExprKind::Call { routine, .. } => self.out.program.routines[*routine].result.map(Origin::Variable),
             ExprKind::Undefined(call, _) => Some(Origin::Undefined(*call)),
             ExprKind::Narrow(inner) => self.origin(inner),

@@ -89,6 +89,7 @@ pub(crate) fn for_model(mut program: Program, allowed: Allowed) -> Result<Model,
         statements: program.statements.len(),
         keeps_order,
         picks_in_brackets: reductions::picks_in_brackets(&program),
+        picks_at_release: reductions::picks_at_release(&program),
         answer: program.answer,
         points: plan.points,
     }));

@@ -96,9 +96,6 @@ pub struct Program {
     /// Let this process wait for ever once all that are not servers have ended
     #[arg(long, value_name = "PROCESS")]
     pub server: Vec<String>,
-    /// The notation: course or baci [default: what the files look like]
-    #[arg(long, value_name = "NAME", value_parser = dialect)]
-    pub dialect: Option<Dialect>,
     #[command(flatten)]
     pub meaning: Meaning,
 }
@@ -126,6 +123,9 @@ pub struct Limits {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "The program's meaning")]
 pub struct Meaning {
+    /// The notation: course, andrews, c, baci or pascal-fc [default: what the files look like]
+    #[arg(long, value_name = "NAME", value_parser = dialect)]
+    pub dialect: Option<Dialect>,
     /// Give a constant its value
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = definition)]
     pub defines: Vec<Definition>,
@@ -459,7 +459,7 @@ fn define(text: &str) -> Result<Define, String> {
 
 fn dialect(name: &str) -> Result<Dialect, String> {
     let found = Dialect::ALL.into_iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
-    found.ok_or_else(|| format!("the dialects are {}", Dialect::ALL.map(Dialect::name).join(" and ")))
+    found.ok_or_else(|| "the dialects are course, andrews, c, baci and pascal-fc".into())
 }
 
 fn signal(text: &str) -> Result<Signal, String> {

@@ -60,9 +60,9 @@ pub fn is_same(first: &Path, second: &Path) -> bool {
 
 /// Refuses a destination before any time is spent on what would go there.
 pub fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<(), String> {
-    let looks_like_source = path
-        .extension()
-        .is_some_and(|extension| ["pas", "pm", "md", "tex"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
+    let looks_like_source = path.extension().is_some_and(|extension| {
+        ["pas", "pm", "pfc", "cm", "c", "md", "tex"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+    });
     let reason = if sources.iter().any(|source| is_same(source, path)) || looks_like_source && path.exists() {
         "that would overwrite a source file"
     } else if path.is_dir() {

@@ -2,20 +2,21 @@
 
 use std::path::Path;
 
-use cobegin_grammar::dialect::Dialect;
 use cobegin_grammar::limits::SOURCE_BYTES;
 
 use super::files;
+use crate::asked::Asked;
 use crate::source::Sources;
 
 const MOST_FILES: usize = 100;
 
 /// A program that someone else wrote can so reach nothing but its own folder, and those below it.
-pub fn follow(sources: &mut Sources, dialect: Dialect) -> Result<(), String> {
+pub fn follow(sources: &mut Sources, asked: &Asked) -> Result<(), String> {
+    let dialect = asked.dialect_of(sources);
     let home = files::folder_of(Path::new(&sources.files[0].name)).to_owned();
     let mut number = 0;
     while let Some(file) = sources.files.get(number).cloned() {
-        for include in dialect.includes(number as u32, &file.text, file.is_markdown()) {
+        for include in dialect.includes(number as u32, asked.files(sources, true)[number]) {
             let path = file.beside(&include.path);
             if !sources.has(&path) {
                 let place = format!("{}:{}", file.name, sources.line(include.span));

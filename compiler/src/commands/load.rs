@@ -1,6 +1,7 @@
 //! From a command line to a checked program, with its diagnostics shown on the way.
 
 use cobegin_grammar::diagnostic::Diagnostic;
+use cobegin_grammar::dialect::Dialect;
 
 use super::cli::{Additions, Meaning, Page, Program, Semaphores, Signal};
 use super::{Console, Stop, files, includes};
@@ -9,7 +10,7 @@ use crate::check::Settings;
 use crate::pipeline::Front;
 use crate::report::diagnostics;
 use crate::source::Sources;
-use crate::{ir, lower};
+use crate::{ir, lower, translation};
 
 pub fn settings(meaning: &Meaning) -> Result<Settings, Stop> {
     if let Some(list) = meaning.defines.iter().find(|definition| definition.values.len() > 1) {
@@ -42,25 +43,22 @@ pub fn read_with(program: &Program, additions: &Additions) -> Result<Front, Stop
 
 impl Program {
     pub(super) fn asked(&self) -> Asked {
-        Asked {
-            block: self.block.map(usize::from),
-            dialect: self.dialect,
-            keeps_queues: self.meaning.keeps_queues(),
-            servers: self.server.clone(),
-            ..Asked::default()
-        }
+        Asked { block: self.block.map(usize::from), servers: self.server.clone(), ..self.meaning.asked() }
     }
 
     /// Its files, and after them those that they include.
     pub(super) fn sources(&self) -> Result<Sources, String> {
         let mut sources = files::read_sources(&self.files)?;
-        let dialect = self.asked().dialect_of(&sources);
-        includes::follow(&mut sources, dialect)?;
+        includes::follow(&mut sources, &self.asked())?;
         Ok(sources)
     }
 }
 
 impl Meaning {
+    pub(super) fn asked(&self) -> Asked {
+        Asked { dialect: self.dialect, keeps_queues: self.keeps_queues(), ..Asked::default() }
+    }
+
     pub(super) fn keeps_queues(&self) -> bool {
         self.semaphores == Some(Semaphores::Fifo)
     }
@@ -70,6 +68,14 @@ impl Meaning {
 pub fn shown(front: Front, console: &Console) -> Result<Front, Stop> {
     show(&front, console);
     if front.has_errors() { Err(refuse(&front, console)) } else { Ok(front) }
+}
+
+/// In the course's notation.
+pub fn translated(front: Front, console: &Console) -> Result<Front, Stop> {
+    if front.dialect == Dialect::Course {
+        return Ok(front);
+    }
+    translation::checked(&front).map_err(|error| refuse_with(&front.sources, *error, console))
 }
 
 pub fn show(front: &Front, console: &Console) {

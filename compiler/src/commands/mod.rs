@@ -132,7 +132,9 @@ fn dispatch(command: Command, console: &Console) -> Status {
         Command::Graph(options) => graph::graph(&options, console),
         Command::Rewrite(options) => rewrite::rewrite(&options, console),
         Command::Fmt(options) => fmt::fmt(&options, console),
-        Command::Lsp(options) => Ok(crate::lsp::serve(load::settings(&options.meaning)?)?),
+        Command::Lsp(options) => {
+            Ok(crate::lsp::serve_as_asked(load::settings(&options.meaning)?, options.meaning.asked())?)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "cobegin", &mut script);

@@ -6,9 +6,12 @@ use std::process::{Command, Stdio};
 use cobegin_grammar::dialect::Dialect;
 use cobegin_logic::{Answer, BigInt, Formula, Model, Work, smt2};
 
-use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, cli, files, load};
-use crate::asked::Asked;
+use super::{AT_FAULT, Console, FINE, NO_ANSWER, Status, Stop, cli, load};
+use crate::check::Settings;
+use crate::pipeline::Front;
 use crate::report::{diagnostics, prove as report};
+use crate::source::Sources;
+use crate::translation;
 use crate::verdicts::Verdict;
 
 const Z3_SECONDS: u32 = 10;
@@ -17,18 +20,15 @@ const SHOWN_INDICES: std::ops::RangeInclusive<i64> = -8..=24;
 const CHECKING_WORK: u64 = 1_000_000;
 
 pub fn prove(given: &cli::Prove, console: &Console) -> Status {
-    let (sources, settings) = (files::read_sources(&given.files)?, load::settings(&given.meaning)?);
-    if let dialect @ Dialect::Baci = Asked::default().dialect_of(&sources) {
-        let message =
-            format!("`prove` reads only the course's notation, and this is in the dialect `{}`", dialect.name());
-        return Err(format!("{message}\n`cobegin fmt` translates it; add the assertions there").into());
-    } else if given.solver.is_some() && z3("").is_none() {
+    let (sources, block) = sources(given, console)?;
+    let settings = load::settings(&given.meaning)?;
+    if given.solver.is_some() && z3("").is_none() {
         return Err(String::from("`--solver z3` needs the program `z3`, which was not found").into());
     } else if given.emit.is_some() && console.json {
         return Err(String::from("give either `--emit` or `--json`").into());
     }
     let solver = given.solver.map(|cli::Solver::Z3| &ask_z3 as crate::prove::Solver);
-    let proofs = crate::prove::prove(&sources, &settings, given.block.map(usize::from), solver);
+    let proofs = crate::prove::prove(&sources, &settings, block, solver);
     console.diagnostics(&sources, &proofs.diagnostics);
     if proofs.has_errors() {
         console.report(|| diagnostics::json_of(&sources, &proofs.diagnostics), |_| String::new())?;
@@ -53,6 +53,22 @@ pub fn prove(given: &cli::Prove, console: &Console) -> Status {
         Verdict::Violated => AT_FAULT,
         Verdict::Unknown => NO_ANSWER,
     })
+}
+
+/// A dialect is translated first. Also gives the program to pick.
+fn sources(given: &cli::Prove, console: &Console) -> Result<(Sources, Option<usize>), Stop> {
+    let cli::Prove { files, block, meaning, .. } = given;
+    let program = cli::Program { files: files.clone(), block: *block, server: Vec::new(), meaning: meaning.clone() };
+    let (sources, asked) = (program.sources()?, program.asked());
+    if asked.dialect_of(&sources) == Dialect::Course {
+        return Ok((sources, asked.block));
+    }
+
+    let mut front = Front::asked(sources, Settings { plain_comments: true, ..load::settings(meaning)? }, asked);
+    front.checked.diagnostics.retain(|it| it.is_error() && it.code != "missing-constant" || it.code == "dialect");
+    let mut front = load::shown(front, console)?;
+    translation::checked(&front).map_err(|error| load::refuse_with(&front.sources, *error, console))?;
+    Ok((translation::with_assertions(&mut front), None))
 }
 
 /// What it prints. Nothing if it cannot be run.

@@ -14,6 +14,9 @@ use crate::report::html::Page;
 use crate::report::tokens::{self, Remembered, Tokens};
 use crate::report::trace as report;
 
+const OTHER_FLAGS: &str = "this schedule was made with another --signal, --semaphores, --plain-comments, --dialect or \
+                           --block\nleave them out: the schedule remembers its own";
+
 pub fn replay(given: &cli::Replay, console: &Console) -> Status {
     given.page.check(&given.program)?;
     let (token, names) = Token::parse_with_names(&given.schedule)?;
@@ -21,8 +24,9 @@ pub fn replay(given: &cli::Replay, console: &Console) -> Status {
         .ok_or(String::from("this schedule is damaged, or comes from a later version of cobegin"))?;
     let mut program = given.program.clone();
     let other_block = std::mem::replace(&mut program.block, block).is_some_and(|asked| asked != block.unwrap_or(1));
-    let other_dialect = program.dialect.is_some_and(|asked| asked != dialect);
     let meaning = &mut program.meaning;
+    let other_dialect = meaning.dialect.replace(dialect).is_some_and(|asked| asked.name() != dialect.name());
+    let asks_for_order = meaning.keeps_queues();
     let semaphores = if made.weak_semaphores { Semaphores::Weak } else { Semaphores::Fifo };
     let other_signal = matches!(meaning.signal, Some(Signal::One(asked)) if made.signal != Some(asked));
     if other_signal
@@ -31,11 +35,10 @@ pub fn replay(given: &cli::Replay, console: &Console) -> Status {
         || meaning.semaphores.is_some_and(|asked| asked != semaphores)
         || meaning.plain_comments && !made.plain_comments
     {
-        return Err(String::from("this schedule was made with another --signal, --semaphores, --plain-comments, --dialect or --block\nleave them out: the schedule remembers its own").into());
+        return Err(String::from(OTHER_FLAGS).into());
     }
     (meaning.signal, meaning.plain_comments) = (made.signal.map(Signal::One), made.plain_comments);
     meaning.semaphores = (made.weak_semaphores || keeps_queues).then_some(semaphores);
-    program.dialect = Some(dialect);
     let (servers, in_order) = tokens::split_names(names);
     let is_other =
         |asked: &[String], made: &[String]| asked.iter().any(|it| made.iter().all(|own| fold(own) != fold(it)));
@@ -46,6 +49,9 @@ pub fn replay(given: &cli::Replay, console: &Console) -> Status {
     program.server = servers;
 
     let front = load::shown(load::read_with(&program, &Additions { in_order, ..given.additions.clone() })?, console)?;
+    if asks_for_order && !keeps_queues && front.checked.program.ignores_order() {
+        return Err(String::from(OTHER_FLAGS).into());
+    }
     let is_its_own = |front: &Front| Tokens::of(front).fingerprint == token.fingerprint;
     let starts_empty = [false, true].into_iter().filter(|_| !front.checked.runnable);
     let protocols = starts_empty.filter_map(|starts_empty| Protocol::of(&front, starts_empty));

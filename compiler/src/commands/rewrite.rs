@@ -23,7 +23,8 @@ pub fn rewrite(given: &cli::Rewrite, console: &Console) -> Status {
         (Given::Program(front), Form::Semaphores { binary }) if !front.checked.program.monitors.is_empty() => {
             return show(&without_monitors(*front, binary, console)?, None, console);
         }
-        (Given::Program(mut front), _) => {
+        (Given::Program(front), _) => {
+            let mut front = load::translated(*front, console)?;
             let (drawing, places) = graph::of_program(&mut front, console)?;
             Work::of_program(&front, drawing, &places)
         }
@@ -33,10 +34,11 @@ pub fn rewrite(given: &cli::Rewrite, console: &Console) -> Status {
     show(&forms::rewrite(&work, form, &load::settings(&given.source.program.meaning)?)?, Some(&work), console)
 }
 
-fn without_monitors(mut front: Front, is_binary: bool, console: &Console) -> Result<Rewritten, Stop> {
+fn without_monitors(front: Front, is_binary: bool, console: &Console) -> Result<Rewritten, Stop> {
     if let Some(error) = monitors::obstacle(&front.checked.program) {
         return Err(load::refuse_with(&front.sources, error, console));
     }
+    let mut front = load::translated(front, console)?;
     let mut limits = cli::Limits { max_states: None, max_memory: None }.settings();
     if front.checked.runnable {
         limits.input = console.input_for(&load::lowered(&mut front, lower::Options::default(), console)?)?;

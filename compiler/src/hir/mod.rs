@@ -11,6 +11,7 @@ use cobegin_runtime::input::Request;
 use cobegin_runtime::manifest::Piece;
 use cobegin_runtime::routines::RealFunction;
 use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::rules::rendezvous::Role;
 use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::{TypeId, Types};
 
@@ -44,7 +45,7 @@ pub struct Program {
     pub forks: bool,
     /// Under `grade`, the file of the answer.
     pub answer: Option<u32>,
-    /// Whether even a signal to any waiter of a semaphore goes to the first.
+    /// Whether semaphores serve in order, even where an operation says otherwise.
     pub keeps_queues: bool,
 }
 
@@ -111,6 +112,12 @@ pub struct Routine {
     pub never_ends: bool,
     /// Whether its calls must be served in the order of their arrival.
     pub in_order: bool,
+    /// Whether it or a callee may leave its monitor for another.
+    pub requeues: bool,
+    /// Whether it may have to wait for the `coend` that starts it.
+    pub is_held: bool,
+    /// Whether it is a branch that is started once for each value of its first parameter.
+    pub is_indexed: bool,
 }
 
 pub struct Monitor {
@@ -243,6 +250,51 @@ pub enum StatementKind {
     WaitTransfer(Place),
     /// A plain `receive` is a `select` with one alternative.
     Select(Vec<Alternative>),
+
+    /// A wait that joins no queue.
+    WeakWait(Place),
+    /// An `await` in a monitor, at which the waiters keep no order.
+    AwaitAny(Expr),
+    /// Gives up the running procedure for this call.
+    Requeue(Expr),
+    Push(Place, Expr),
+    /// The value of a variable of the compiler's own is no longer needed.
+    Forget(Place),
+    /// A lone rendezvous is a choice with one offer.
+    Choice {
+        offers: Vec<Offer>,
+        is_ordered: bool,
+    },
+    /// These two are for the call that was accepted last.
+    Arguments(Place),
+    Answer(Expr),
+    RunError(String),
+}
+
+#[derive(Clone)]
+pub struct Offer {
+    pub counters: Vec<Counter>,
+    pub guard: Option<Expr>,
+    pub meeting: Meeting,
+    pub body: Block,
+}
+
+#[derive(Clone)]
+pub struct Meeting {
+    pub role: Role,
+    pub peer: Option<Peer>,
+    pub port: String,
+    /// What is sent, or the time of a timeout.
+    pub value: Option<Expr>,
+    /// Where the message or the answer goes.
+    pub variable: Option<Place>,
+    pub span: Span,
+}
+
+impl Meeting {
+    pub(crate) fn plain(role: Role, span: Span) -> Meeting {
+        Meeting { role, peer: None, port: String::new(), value: None, variable: None, span }
+    }
 }
 
 #[derive(Clone)]
@@ -339,6 +391,30 @@ pub enum ExprKind {
     Read(Request),
     QueueLength(Place),
     TestTransfer(Place),
+    /// The priority of a condition's first waiter.
+    LowestRank(Place),
+    Pop(Place),
+    /// Of a queue or a channel.
+    Length(Place),
+    Modify(Place, Box<Modification>),
+    /// A condition, the value if it holds, and the value if not.
+    Conditional(Box<[Expr; 3]>),
+}
+
+#[derive(Clone)]
+pub enum Modification {
+    Assign(Expr),
+    /// A read and then a write, as for `x := x + 1`.
+    Add {
+        amount: Expr,
+        gives_former: bool,
+    },
+    /// These two are one step, and give the former value.
+    FetchAndAdd(Expr),
+    CompareAndSwap {
+        expected: Expr,
+        new: Expr,
+    },
 }
 
 #[derive(Clone)]
@@ -347,10 +423,19 @@ pub enum Argument {
     Reference(Place),
 }
 
+impl Program {
+    /// Whether a semaphore may pass over the process that has waited longest.
+    pub(crate) fn ignores_order(&self) -> bool {
+        let does =
+            |it: &Statement| matches!(it.kind, StatementKind::SemaphoreSignalAny(_) | StatementKind::WeakWait(_));
+        self.routines.iter().flat_map(Routine::statements).any(does)
+    }
+}
+
 impl Statement {
     /// Whether it waits in a monitor.
     pub(crate) fn is_wait(&self) -> bool {
-        matches!(self.kind, StatementKind::Wait { .. } | StatementKind::AwaitSignal(_))
+        matches!(self.kind, StatementKind::Wait { .. } | StatementKind::AwaitSignal(_) | StatementKind::AwaitAny(_))
     }
 
     pub(crate) fn is_marker(&self) -> bool {
@@ -360,11 +445,12 @@ impl Statement {
 
     /// The blocks directly inside it.
     pub fn blocks(&self) -> Vec<&Block> {
-        use StatementKind::{Atomic, For, If, Repeat, Select, While};
+        use StatementKind::{Atomic, Choice, For, If, Repeat, Select, While};
         match &self.kind {
             If(arms, otherwise) => arms.iter().map(|arm| &arm.1).chain([otherwise]).collect(),
             While(_, body) | Repeat(body, _) | For(_, body) | Atomic { body, .. } => vec![body],
             Select(alternatives) => alternatives.iter().map(|alternative| &alternative.body).collect(),
+            Choice { offers, .. } => offers.iter().map(|offer| &offer.body).collect(),
             _ => Vec::new(),
         }
     }

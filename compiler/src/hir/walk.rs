@@ -1,6 +1,8 @@
 //! Visits all that a block holds, outer parts first.
 
-use super::{Argument, Counter, Expr, ExprKind, Peer, Place, Routine, Selector, Statement, StatementKind};
+use super::{
+    Argument, Counter, Expr, ExprKind, Modification, Peer, Place, Routine, Selector, Statement, StatementKind,
+};
 
 #[derive(Clone, Copy)]
 pub enum Node<'h> {
@@ -56,7 +58,7 @@ impl<'h> Nodes<'h> {
         use StatementKind::*;
         self.0.push(Node::Statement(statement));
         match &statement.kind {
-            Assign(place, value) | Initialise(place, value) | Update(place, _, value) => {
+            Assign(place, value) | Initialise(place, value) | Update(place, _, value) | Push(place, value) => {
                 self.place(place);
                 self.values([value]);
             }
@@ -64,9 +66,14 @@ impl<'h> Nodes<'h> {
                 self.place(first);
                 self.place(second);
             }
-            Evaluate(value) | While(value, _) | Repeat(_, value) | AwaitSignal(value) | Sleep(value) => {
-                self.values([value])
-            }
+            Evaluate(value)
+            | While(value, _)
+            | Repeat(_, value)
+            | AwaitSignal(value)
+            | AwaitAny(value)
+            | Requeue(value)
+            | Answer(value)
+            | Sleep(value) => self.values([value]),
             If(arms, _) => self.values(arms.iter().map(|(condition, _)| condition)),
             For(counter, _) => self.counter(counter),
             Spawn { arguments, .. } => self.arguments(arguments),
@@ -76,6 +83,9 @@ impl<'h> Nodes<'h> {
             }
             JoinCount(place)
             | SemaphoreWait(place)
+            | WeakWait(place)
+            | Forget(place)
+            | Arguments(place)
             | SemaphoreSignal(place)
             | SemaphoreSignalAny(place)
             | SignalAny(place)
@@ -114,7 +124,16 @@ impl<'h> Nodes<'h> {
                     }
                 }
             }
-            Label(_) | Goto(_) | Return | Break | Join(_) | ForkAt(..) | Section { .. } | Remainder => {}
+            Choice { offers, .. } => {
+                for offer in offers {
+                    offer.counters.iter().for_each(|counter| self.counter(counter));
+                    self.values(&offer.guard);
+                    offer.meeting.peer.iter().for_each(|peer| self.peer(peer));
+                    self.values(&offer.meeting.value);
+                    offer.meeting.variable.iter().for_each(|place| self.place(place));
+                }
+            }
+            RunError(_) | Label(_) | Goto(_) | Return | Break | Join(_) | ForkAt(..) | Section { .. } | Remainder => {}
         }
     }
 
@@ -126,7 +145,18 @@ impl<'h> Nodes<'h> {
         use ExprKind::*;
         self.0.push(Node::Expr(value));
         match &value.kind {
-            Load(place) | TestAndSet(place) | QueueLength(place) | TestTransfer(place) => self.place(place),
+            Load(place) | TestAndSet(place) | QueueLength(place) | TestTransfer(place) | LowestRank(place)
+            | Pop(place) | Length(place) => self.place(place),
+            Modify(place, modification) => {
+                self.place(place);
+                match &**modification {
+                    Modification::Assign(value)
+                    | Modification::Add { amount: value, .. }
+                    | Modification::FetchAndAdd(value) => self.value(value),
+                    Modification::CompareAndSwap { expected, new } => self.values([expected, new]),
+                }
+            }
+            Conditional(parts) => self.values(&**parts),
             Binary(_, left, right) | Extreme { left, right, .. } | Random(left, right) | SignedMod(left, right) => {
                 self.values([&**left, &**right])
             }

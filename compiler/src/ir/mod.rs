@@ -44,6 +44,8 @@ pub struct Program {
     pub addressed: BTreeSet<usize>,
     /// Whether a procedure of a monitor starts processes, which then use its variables without holding it.
     pub starts_in_monitor: bool,
+    /// Whether some process calls an entry of another.
+    pub calls_entries: bool,
     /// The code of the arrays of processes that some statement outside all loops starts as a whole.
     pub started_whole: BTreeSet<FunctionId>,
 }

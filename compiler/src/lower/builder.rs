@@ -38,6 +38,8 @@ pub struct Builder<'l, 'a> {
     pub finish: BlockId,
     /// The group of the processes that this activation starts at labels.
     pub conway_group: Option<Register>,
+    /// The procedures that the routine may give its call up for.
+    pub successors: Vec<super::requeue::Successor>,
     temporaries: Vec<SlotId>,
     spare: Vec<SlotId>,
 }
@@ -80,6 +82,7 @@ impl<'l, 'a> Builder<'l, 'a> {
             loops,
             finish,
             conway_group,
+            successors: Vec::new(),
             temporaries,
             spare,
         }

@@ -27,23 +27,7 @@ impl Builder<'_, '_> {
         span: Span,
     ) -> Register {
         let (callee, instance) = (&self.hir.routines[routine], instance.map(|instance| self.place(instance)));
-        let mut handed = Handed::default();
-        for argument in arguments {
-            match argument {
-                Argument::Reference(place) => {
-                    let place = self.place(place);
-                    self.hand(place, &mut handed);
-                }
-                Argument::Value(value) if self.types.is_aggregate(value.ty) => {
-                    let copy = self.held(value).place();
-                    self.hand(copy, &mut handed);
-                }
-                Argument::Value(value) => handed.words.push(self.scalar(value)),
-            }
-        }
-        for &variable in &callee.captures {
-            self.hand(self.whole(variable).place(), &mut handed);
-        }
+        let mut handed = self.handed(routine, arguments);
         result.into_iter().for_each(|result| self.hand(result, &mut handed));
         match (instance, callee.monitor) {
             (Some(instance), Some(monitor)) => self
@@ -62,6 +46,27 @@ impl Builder<'_, '_> {
                 result
             }
         }
+    }
+
+    pub fn handed(&mut self, routine: RoutineId, arguments: &[Argument]) -> Handed {
+        let mut handed = Handed::default();
+        for argument in arguments {
+            match argument {
+                Argument::Reference(place) => {
+                    let place = self.place(place);
+                    self.hand(place, &mut handed);
+                }
+                Argument::Value(value) if self.types.is_aggregate(value.ty) => {
+                    let copy = self.held(value).place();
+                    self.hand(copy, &mut handed);
+                }
+                Argument::Value(value) => handed.words.push(self.scalar(value)),
+            }
+        }
+        for &variable in &self.hir.routines[routine].captures {
+            self.hand(self.whole(variable).place(), &mut handed);
+        }
+        handed
     }
 
     fn hand(&mut self, place: Place, handed: &mut Handed) {

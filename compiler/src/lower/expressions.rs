@@ -8,7 +8,7 @@ use cobegin_runtime::types::{INTEGER, REAL, TypeId};
 
 use super::builder::Builder;
 use super::values::Target;
-use crate::hir::{self, Expr, ExprKind};
+use crate::hir::{self, Expr, ExprKind, Modification};
 use crate::ir::{Action, BlockId, Exit, Instruction, Manner, Operand, Operation, Operator, Register};
 
 const ZERO: Operand = Operand::Constant(0);
@@ -96,9 +96,67 @@ impl Builder<'_, '_> {
             ExprKind::Read(request) => self.asked(Routine::Read, value, &[(*request as Word).into()]),
             ExprKind::QueueLength(place) => self.operate(Routine::QueueLength, place, span, &[]),
             ExprKind::TestTransfer(place) => self.operate(Routine::TestTransfer, place, span, &[]),
+            ExprKind::LowestRank(condition) => self.lowest_rank(condition, span),
+            ExprKind::Pop(queue) => {
+                let popped = self.pop(queue, value);
+                self.load(popped)
+            }
+            ExprKind::Length(holder) => self.length(holder, span),
+            ExprKind::Modify(place, modification) => self.modify(place, modification, span),
+            ExprKind::Conditional(parts) => {
+                let (result, after) = (self.function.new_register(ty == REAL), self.new_block());
+                let otherwise = self.provided(&parts[0]);
+                for (part, next) in [(&parts[1], otherwise), (&parts[2], after)] {
+                    let from = self.scalar(part);
+                    self.emit(Instruction::Copy { to: result, from });
+                    self.exit(Exit::Jump(after), next);
+                }
+                result
+            }
             ExprKind::Parts(_) | ExprKind::Fill(_) => unreachable!("an array or a record is no scalar"),
         };
         register.into()
+    }
+
+    /// A variable may be in a register, so each value that is read from it is copied before it changes.
+    fn modify(&mut self, place: &hir::Place, modification: &Modification, span: Span) -> Register {
+        let (target, is_real) = (self.target(place), place.ty == REAL);
+        let former = |this: &mut Self| {
+            let value = this.load(target);
+            this.copy(value, is_real)
+        };
+        let add = |this: &mut Self, amount: Operand| {
+            let before = former(this);
+            let after = this.binary(Operator::Add, before.into(), amount, place.ty, span);
+            this.store_checked(target, after.into());
+            [after, before]
+        };
+
+        match modification {
+            Modification::Assign(value) => {
+                let value = self.scalar(value);
+                self.store(target, value);
+                self.copy(value, is_real)
+            }
+            Modification::Add { amount, gives_former } => {
+                let amount = self.scalar(amount);
+                let [after, before] = add(self, amount);
+                if *gives_former { before } else { after }
+            }
+            Modification::FetchAndAdd(amount) => {
+                let amount = self.scalar(amount);
+                self.indivisibly(span, Manner::Atomic, |this| add(this, amount)[1])
+            }
+            Modification::CompareAndSwap { expected, new } => {
+                let (expected, new) = (self.scalar(expected), self.scalar(new));
+                self.indivisibly(span, Manner::Atomic, |this| {
+                    let before = former(this);
+                    let is_expected = this.binary(Operator::Equal, before.into(), expected, place.ty, span);
+                    this.unless(is_expected, Operator::Equal, 0, |this| this.store_checked(target, new));
+                    before
+                })
+            }
+        }
     }
 
     /// The runtime's answer, as the value of an expression.

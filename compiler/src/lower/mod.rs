@@ -5,11 +5,15 @@
 
 mod builder;
 mod calls;
+mod choices;
 mod expressions;
 mod messages;
 mod monitors;
 mod processes;
+mod queues;
 mod regions;
+mod rendezvous;
+mod requeue;
 mod routines;
 mod statements;
 mod values;

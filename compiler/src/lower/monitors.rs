@@ -2,6 +2,7 @@
 
 use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::Word;
+use cobegin_runtime::failure::FaultKind;
 use cobegin_runtime::routines::Routine;
 use cobegin_runtime::rules::monitor::Discipline;
 use cobegin_runtime::types::{INTEGER, Type};
@@ -50,7 +51,7 @@ impl Builder<'_, '_> {
             this.check_monitor(monitor, instance);
             this.on_monitor(Routine::Leave, instance, span);
         };
-        if callee.signals && discipline == Discipline::Exit {
+        if callee.signals && discipline == Discipline::Exit || callee.requeues {
             let inside = self.on_monitor(Routine::Holds, instance, span);
             self.unless(inside, Operator::Equal, 0, leave);
         } else {
@@ -59,9 +60,15 @@ impl Builder<'_, '_> {
         result
     }
 
-    /// Under SS a signal in a callee ends this procedure too.
+    pub fn leave_own_monitor(&mut self, span: Span) {
+        self.check_own_monitor();
+        self.on_monitor(Routine::Leave, self.own_monitor(), span);
+    }
+
+    /// Under SS a signal in a callee ends this procedure too, and so does a requeue in another monitor.
     pub fn after_own_call(&mut self, callee: &hir::Routine) {
-        if callee.signals && self.discipline() == Some(Discipline::Exit) && !self.is_initialisation() {
+        let may_have_left = callee.signals && self.discipline() == Some(Discipline::Exit) || callee.requeues;
+        if may_have_left && !self.is_initialisation() {
             let inside = self.on_monitor(Routine::Holds, self.own_monitor(), self.routine.span);
             self.unless(inside, Operator::NotEqual, 0, |this| this.jump(this.finish));
         }
@@ -108,6 +115,16 @@ impl Builder<'_, '_> {
         self.runtime(Routine::Wait, site, Some(place.root), &arguments);
     }
 
+    pub fn lowest_rank(&mut self, condition: &hir::Place, span: Span) -> Register {
+        let (place, site) = (self.place(condition), self.site(span, INTEGER));
+        let address = self.address(place);
+        let waiting = self.runtime(Routine::QueueLength, site, None, &[address]);
+        self.unless(waiting, Operator::NotEqual, 0, |this| {
+            this.leave(Exit::Fail { fault: FaultKind::EmptyCondition, site, values: [Operand::Constant(0); 3] })
+        });
+        self.runtime(Routine::LowestRank, site, None, &[address])
+    }
+
     pub fn signal(&mut self, condition: &hir::Place, routine: Routine, more: &[Operand], span: Span) {
         let (place, site) = (self.place(condition), self.site(span, INTEGER));
         let (address, discipline) = (self.address(place), self.discipline().unwrap_or(Discipline::UrgentWait));
@@ -125,7 +142,7 @@ impl Builder<'_, '_> {
     }
 
     /// The waiter is handed the monitor each time it falls free, and tests its own condition.
-    pub fn await_signal(&mut self, condition: &Expr, span: Span) {
+    pub fn await_signal(&mut self, condition: &Expr, [wait, refuse]: [Routine; 2], span: Span) {
         let [waits, looks, refuses, after] = std::array::from_fn(|_| self.new_block());
         let test = |this: &mut Self, otherwise| {
             let holds = this.indivisibly(condition.span, Manner::Watching, |this| this.scalar(condition));
@@ -134,10 +151,10 @@ impl Builder<'_, '_> {
         };
         test(self, waits);
         self.before_wait(span);
-        self.on_monitor(Routine::AwaitSignal, self.own_monitor(), span);
+        self.on_monitor(wait, self.own_monitor(), span);
         self.enter(looks);
         test(self, refuses);
-        self.on_monitor(Routine::RefuseSignal, self.own_monitor(), span);
+        self.on_monitor(refuse, self.own_monitor(), span);
         self.exit(Exit::Jump(looks), after);
     }
 }

@@ -94,7 +94,14 @@ impl Builder<'_, '_> {
 
     pub fn spawn(&mut self, routine: RoutineId, arguments: &[Argument], group: Group, span: Span) {
         let launch = self.launch(routine, None, 0, arguments);
-        self.anonymous(&launch, &self.hir.routines[routine].name, group.into(), span);
+        let branch = &self.hir.routines[routine];
+        let [Argument::Value(index)] = arguments.split_at(usize::from(branch.is_indexed)).0 else {
+            return self.anonymous(&launch, &branch.name, group.into(), span);
+        };
+        let argument = Some(self.types.base(index.ty));
+        let kind = ProcessKind { name: branch.name.clone(), indices: Vec::new(), argument, argument_words: 0 };
+        let birth = [group.into(), self.load_word(launch.arguments).into(), INHERITED_ENDPOINT.into()];
+        self.take_off(&launch, kind, false, birth, span);
     }
 
     pub fn fork_at(&mut self, label: LabelId, name: &str, span: Span) {

@@ -42,6 +42,9 @@ impl Builder<'_, '_> {
         let start = self.bind_parameters(version);
         self.bind_locals(version);
         self.list_variables();
+        if self.routine.is_held && version.label.is_none() {
+            self.simple(Routine::AwaitCoend, self.routine.span, &[]);
+        }
         if self.routine.forks_at_label {
             // An address tells this activation's processes from those of a caller. No other group is negative.
             let root = self.new_root();
@@ -62,6 +65,7 @@ impl Builder<'_, '_> {
             (None, None) => self.block(&self.routine.prologue),
         }
         self.block(&self.routine.body);
+        self.lower_successors();
         self.enter(self.finish);
         for group in
             self.routine.forks.iter().map(|&group| group.into()).chain(self.conway_group.map(Operand::Register))
@@ -159,17 +163,22 @@ impl Builder<'_, '_> {
                 continue;
             }
             let target = if is_given { self.whole(local) } else { self.allocate(local) };
-            match target.location {
-                Location::Register(to) => self.emit(Instruction::Copy { to, from: Operand::Constant(0) }),
-                Location::Memory(place) => {
-                    self.emit(Instruction::Zero { place, bytes: aligned(self.types.size(target.ty)) })
-                }
-            }
-            self.set_defaults(target);
+            self.reset(target);
         }
     }
 
-    fn list_variables(&mut self) {
+    /// Gives a variable the value that its type starts with.
+    pub fn reset(&mut self, target: Target) {
+        match target.location {
+            Location::Register(to) => self.emit(Instruction::Copy { to, from: Operand::Constant(0) }),
+            Location::Memory(place) => {
+                self.emit(Instruction::Zero { place, bytes: aligned(self.types.size(target.ty)) })
+            }
+        }
+        self.set_defaults(target);
+    }
+
+    pub fn list_variables(&mut self) {
         let mut variables = Vec::from_iter(self.bindings.keys().copied());
         variables.sort_unstable();
         variables.extend(self.routine.monitor.iter().flat_map(|&monitor| &self.all.fields[monitor]));
@@ -181,18 +190,18 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// A channel is known by its address, which a later call may use again.
+    /// A channel or a queue is known by its address, which a later call may use again.
     fn discard_channels(&mut self, version: &Version) {
         for &local in self.routine.locals.iter().filter(|_| version.label.is_none()) {
             let whole = self.whole(local);
-            if self.types.contains(whole.ty, &|ty| matches!(ty, Type::Channel { .. })) {
+            if self.types.contains(whole.ty, &|ty| matches!(ty, Type::Channel { .. } | Type::Queue { .. })) {
                 let arguments = [self.address(whole.place()), self.types.size(whole.ty).into()];
                 self.simple(Routine::Discard, self.routine.span, &arguments);
             }
         }
     }
 
-    fn allocate(&mut self, id: VariableId) -> Target {
+    pub fn allocate(&mut self, id: VariableId) -> Target {
         let variable = &self.hir.variables[id];
         let is_shared = self.all.captured[id] || self.routine.forks_at_label && !variable.private;
         let location = if variable.addressed

@@ -2,6 +2,7 @@
 
 use cobegin_grammar::diagnostic::Span;
 use cobegin_runtime::Word;
+use cobegin_runtime::failure::FaultKind;
 use cobegin_runtime::manifest::Piece;
 use cobegin_runtime::routines::Routine;
 use cobegin_runtime::rules::section::Way;
@@ -135,10 +136,19 @@ impl Builder<'_, '_> {
             StatementKind::ForkAt(label, name) => self.fork_at(*label, name, span),
             StatementKind::JoinCount(place) => self.join_count(place, span),
             StatementKind::Atomic { guard, body } => self.atomic(guard.as_ref(), body, span),
-            StatementKind::AwaitSignal(condition) => self.await_signal(condition, span),
+            StatementKind::AwaitSignal(condition) => {
+                self.await_signal(condition, [Routine::AwaitSignal, Routine::RefuseSignal], span)
+            }
+            StatementKind::AwaitAny(condition) => {
+                self.await_signal(condition, [Routine::AwaitAny, Routine::RefuseAny], span)
+            }
+            StatementKind::Requeue(call) => self.requeue(call),
 
+            StatementKind::WeakWait(place) if !self.hir.keeps_queues => self.weak_wait(place, span),
             StatementKind::SemaphoreWait(place) if self.all.options.weak_semaphores => self.weak_wait(place, span),
-            StatementKind::SemaphoreWait(place) => _ = self.operate(Routine::SemaphoreWait, place, span, &[]),
+            StatementKind::SemaphoreWait(place) | StatementKind::WeakWait(place) => {
+                _ = self.operate(Routine::SemaphoreWait, place, span, &[])
+            }
             StatementKind::SemaphoreSignal(place) => {
                 let binary = self.types[place.ty] == Type::Semaphore { binary: true };
                 self.operate(Routine::SemaphoreSignal, place, span, &[Word::from(binary).into()]);
@@ -183,6 +193,18 @@ impl Builder<'_, '_> {
             }
             StatementKind::WaitTransfer(handle) => _ = self.operate(Routine::WaitTransfer, handle, span, &[]),
             StatementKind::Select(alternatives) => self.select(alternatives, span),
+            StatementKind::Choice { offers, is_ordered } => self.choice(offers, *is_ordered, span),
+            StatementKind::Arguments(variable) => self.arguments(variable, span),
+            StatementKind::Answer(value) => self.answer(value, span),
+            StatementKind::Push(queue, value) => self.push(queue, value, span),
+            StatementKind::Forget(variable) => {
+                let target = self.target(variable);
+                self.reset(target);
+            }
+            StatementKind::RunError(reason) => {
+                let site = self.all.site(span, INTEGER, Some(vec![Piece::Text { text: reason.clone() }]));
+                self.leave(Exit::Fail { fault: FaultKind::Raised, site, values: [Operand::Constant(0); 3] });
+            }
         }
     }
 

@@ -181,6 +181,7 @@ impl Builder<'_, '_> {
                 self.call(*routine, instance.as_ref(), arguments, Some(result), value.span);
                 Target::at(result, value.ty, value.span)
             }
+            ExprKind::Pop(queue) => self.pop(queue, value),
             _ => self.held(value),
         }
     }

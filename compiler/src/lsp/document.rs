@@ -9,6 +9,7 @@ use lsp_types::{
 };
 
 use super::uri;
+use crate::asked::Asked;
 use crate::check::{Mention, Mentioned, Settings};
 use crate::hir::{Home, RoutineId, RoutineKind, VariableId};
 use crate::ir::Sharing;
@@ -35,10 +36,10 @@ fn add_proofs(front: &mut Front) {
 }
 
 impl Document {
-    pub fn new(uri: &str, text: &str, settings: &Settings) -> Self {
+    pub fn new(uri: &str, text: &str, settings: &Settings, asked: &Asked) -> Self {
         let fits = text.len() <= SOURCE_BYTES;
         let text = if fits { text.replace("\r\n", "\n").replace('\r', "\n") } else { String::new() };
-        let mut front = Front::new(Sources::single(uri, &text), settings.clone());
+        let mut front = Front::asked(Sources::single(uri, &text), settings.clone(), asked.clone());
         if !fits {
             front.checked.diagnostics = vec![Diagnostic::error(
                 "limit",
@@ -198,7 +199,7 @@ impl Document {
             (Home::Field { .. }, _) => "Guarded by its monitor: one process uses it at a time.",
             (Home::Reference(_), _) => "A reference: it is whatever variable the caller passes.",
             _ if program.types.contains(variable.ty, &|ty| {
-                matches!(ty, Type::Semaphore { .. } | Type::Channel { .. } | Type::Monitor { .. })
+                matches!(ty, Type::Semaphore { .. } | Type::Channel { .. } | Type::Queue { .. } | Type::Monitor { .. })
             }) =>
             {
                 "Shared, to synchronise processes."

@@ -16,6 +16,7 @@ use lsp_types::{
 };
 use serde_json::{Value, json};
 
+use crate::asked::Asked;
 use crate::check::Settings;
 use document::Document;
 use parameters::{Missing, Parameters};
@@ -23,19 +24,24 @@ use parameters::{Missing, Parameters};
 struct Server {
     connection: Connection,
     settings: Settings,
+    asked: Asked,
     /// By their URIs.
     documents: HashMap<String, Document>,
 }
 
 /// Gives the exit status, which the protocol wants to be 1 unless the editor asked for a shutdown.
 pub fn serve(settings: Settings) -> Result<u8, String> {
+    serve_as_asked(settings, Asked::default())
+}
+
+pub(crate) fn serve_as_asked(settings: Settings, asked: Asked) -> Result<u8, String> {
     let broken =
         |error: &dyn std::fmt::Display| format!("the editor did not follow the language server protocol: {error}");
     let (connection, threads) = Connection::stdio();
     let (id, _) = connection.initialize_start().map_err(|error| broken(&error))?;
     connection.initialize_finish(id, json!(introduction())).map_err(|error| broken(&error))?;
 
-    let mut server = Server { connection, settings, documents: HashMap::new() };
+    let mut server = Server { connection, settings, asked, documents: HashMap::new() };
     let mut was_shut_down = false;
     while let Ok(message) = server.connection.receiver.recv() {
         match message {
@@ -87,7 +93,7 @@ impl Server {
             _ => return,
         };
         match text {
-            Some(text) => self.documents.insert(uri.into(), Document::new(uri, text, &self.settings)),
+            Some(text) => self.documents.insert(uri.into(), Document::new(uri, text, &self.settings, &self.asked)),
             None => self.documents.remove(uri),
         };
 

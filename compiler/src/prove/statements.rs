@@ -194,6 +194,9 @@ impl Translator<'_> {
             | StatementKind::Cobegin(_)
             | StatementKind::Case { .. }
             | StatementKind::Select(_)
+            | StatementKind::PriSelect(_)
+            | StatementKind::CobeginInOrder(_)
+            | StatementKind::Cofor { .. }
             | StatementKind::Fork(_)
             | StatementKind::Join(_)
             | StatementKind::Label(_)

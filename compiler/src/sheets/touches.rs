@@ -15,9 +15,9 @@ pub fn direct(node: Node<'_>) -> Vec<(&Place, Way)> {
     match node {
         Node::Place(_) => Vec::new(),
         Node::Expr(expr) => {
-            if let ExprKind::Load(place) = &expr.kind {
+            if let ExprKind::Load(place) | ExprKind::Length(place) = &expr.kind {
                 vec![(place, Way::Read)]
-            } else if let ExprKind::TestAndSet(place) = &expr.kind {
+            } else if let ExprKind::TestAndSet(place) | ExprKind::Modify(place, _) | ExprKind::Pop(place) = &expr.kind {
                 both(place).into()
             } else {
                 Vec::new()
@@ -25,7 +25,7 @@ pub fn direct(node: Node<'_>) -> Vec<(&Place, Way)> {
         }
         Node::Statement(statement) => match &statement.kind {
             Assign(place, _) | StartReceive { variable: place, .. } => vec![(place, Way::Write)],
-            Update(place, ..) | JoinCount(place) => both(place).into(),
+            Update(place, ..) | JoinCount(place) | Push(place, _) => both(place).into(),
             Swap(first, second) => [both(first), both(second)].concat(),
             For(counter, _) => both(&counter.variable).into(),
             Select(all) => all.iter().flat_map(|it| &it.receive).map(|(place, _)| (place, Way::Write)).collect(),
@@ -45,6 +45,14 @@ pub fn direct(node: Node<'_>) -> Vec<(&Place, Way)> {
             | Atomic { .. }
             | AwaitSignal(_)
             | SemaphoreWait(_)
+            | WeakWait(_)
+            | AwaitAny(_)
+            | Requeue(_)
+            | Forget(_)
+            | Choice { .. }
+            | Arguments(_)
+            | Answer(_)
+            | RunError(_)
             | SemaphoreSignal(_)
             | SemaphoreSignalAny(_)
             | SignalAny(_)

@@ -180,6 +180,15 @@ pub enum StatementKind {
     /// A comment that marks a section, under the marker's canonical name.
     Marker(Name),
     Broken,
+    /// It takes the first alternative that is ready.
+    PriSelect(Vec<Alternative>),
+    /// Its statements run in order, and the processes that they name start at its end.
+    CobeginInOrder(Body),
+    /// One process for each value.
+    Cofor {
+        range: Counter,
+        body: Body,
+    },
 }
 
 #[derive(Clone, Debug)]

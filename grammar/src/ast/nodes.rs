@@ -113,10 +113,10 @@ impl<'t> Children<'t> {
             Update { target, value, .. } => self.exprs([target, value]),
             Call(value) | Await(value) | Fork(value) | Join(value) => self.exprs([value]),
             Declare(variables) => self.variables(variables),
-            Block(body) | Atomic(body) => self.bodies([body]),
+            Block(body) | Atomic(body) | CobeginInOrder(body) => self.bodies([body]),
             If { condition, then, otherwise } => self.exprs([condition]).bodies([then]).bodies(otherwise),
             While { condition, body } => self.exprs([condition]).bodies([body]),
-            For { range, body } => self.counter(range).bodies([body]),
+            For { range, body } | Cofor { range, body } => self.counter(range).bodies([body]),
             Repeat { body, until } => self.bodies([body]).exprs([until]),
             Case { subject, arms, otherwise } => {
                 let arms =
@@ -124,10 +124,12 @@ impl<'t> Children<'t> {
                 arms.bodies(otherwise)
             }
             Cobegin(branches) => self.bodies(branches),
-            Select(alternatives) => alternatives.iter().fold(self, |children, alternative| {
-                let children = alternative.counters.iter().fold(children, Children::counter);
-                children.exprs(&alternative.guard).exprs(&alternative.receive).bodies([&alternative.body])
-            }),
+            Select(alternatives) | PriSelect(alternatives) => {
+                alternatives.iter().fold(self, |children, alternative| {
+                    let children = alternative.counters.iter().fold(children, Children::counter);
+                    children.exprs(&alternative.guard).exprs(&alternative.receive).bodies([&alternative.body])
+                })
+            }
             Label(name) | Goto(name) | Marker(name) => self.names([name]),
             Return(value) => self.exprs(value),
             Break | Quit | Broken => self,

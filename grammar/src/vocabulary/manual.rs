@@ -2,6 +2,11 @@
 
 use super::{Language, Meaning, spellings};
 
+/// These share a keyword's place in the layout, but mean something of their own.
+fn is_variant(spelling: &str) -> bool {
+    ["cofor", "cobegin_in_order", "pri_select"].contains(&spelling) || spelling.starts_with("r_")
+}
+
 fn row(meaning: Meaning) -> Option<String> {
     let canonical = match meaning {
         Meaning::Keyword(crate::token::Kind::Assign) => ":=",
@@ -17,6 +22,7 @@ fn row_of(meaning: Meaning, canonical: &str) -> Option<String> {
     let [english, spanish] = [Language::English, Language::Spanish].map(|language| {
         let mut others: Vec<String> = spellings()
             .filter(|&(spelling, word)| word.meaning == meaning && word.language == language && spelling != canonical)
+            .filter(|(spelling, _)| !is_variant(spelling))
             .map(|(spelling, _)| format!("`{spelling}`"))
             .collect();
         others.dedup();

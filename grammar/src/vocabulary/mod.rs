@@ -159,7 +159,10 @@ pub fn nearly_a_routine(name: &str) -> Option<&'static str> {
     let is_call = |word: &Word| {
         word.meaning.as_routine().is_some() || matches!(word.meaning, Meaning::Keyword(Kind::Break | Kind::Return))
     };
-    nearly(name).find(|(_, word)| is_call(word)).map(|(spelling, _)| spelling)
+    // Those of queues are one slip from too many names of activities.
+    nearly(name)
+        .find(|(spelling, word)| is_call(word) && !["push", "pop", "size"].contains(spelling))
+        .map(|(spelling, _)| spelling)
 }
 
 /// The spelling of a built-in type that is one slip from `name`.

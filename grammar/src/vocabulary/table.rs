@@ -58,7 +58,7 @@ pub static WORDS: &[Word] = &[
     keyword(End, Closer, Spanish, Where(at::closing_in_spanish), &["fin"]),
     keyword(End, Closer, Spanish, Where(at::closing), &["fin proceso", "finproceso", "fin_proceso", "fin monitor"]),
     keyword(End, Closer, Spanish, Where(at::closing), &["fin procedimiento", "finprocedimiento", "fin funcion"]),
-    keyword(Cobegin, Opener, English, Anywhere, &["cobegin", "parbegin"]),
+    keyword(Cobegin, Opener, English, Anywhere, &["cobegin", "parbegin", "cobegin_in_order"]),
     keyword(Coend, Closer, English, Anywhere, &["coend", "parend"]),
     keyword(Atomic, Header, English, Where(at::before_body), &["atomic", "atomically"]),
 
@@ -83,6 +83,7 @@ pub static WORDS: &[Word] = &[
     keyword(Do, Joint, English, Anywhere, &["do"]),
     keyword(Do, Joint, English, Where(at::after_loop_header), &["loop"]),
     keyword(For, Header, English, Anywhere, &["for"]),
+    keyword(For, Header, English, Where(at::before_name), &["cofor"]),
     keyword(In, PLAIN, English, Where(at::between_values), &["in"]),
     keyword(To, PLAIN, English, Where(at::after_value), &["to"]),
     keyword(Downto, PLAIN, English, Anywhere, &["downto"]),
@@ -131,9 +132,10 @@ pub static WORDS: &[Word] = &[
     keyword(Await, Statement, English, Where(at::before_value), &["await"]),
 
     // Waiting for one of several messages
-    keyword(Select, Opener, English, Where(at::before_alternative), &["select"]),
+    keyword(Select, Opener, English, Where(at::before_alternative), &["select", "pri_select"]),
     keyword(When, Header, English, Where(at::before_value), &["when"]),
-    keyword(Receive, PLAIN, English, Where(at::in_guard), &["receive"]),
+    keyword(Receive, PLAIN, English, Where(at::in_guard), &["receive", "r_send", "r_receive", "r_accept"]),
+    keyword(Receive, PLAIN, English, Where(at::in_guard), &["r_else", "r_timeout", "r_terminate", "r_closed"]),
     keyword(EndSelect, Closer, English, Anywhere, &["endselect"]),
     keyword(EndSelect, Closer, English, Where(at::closing), &["end select", "end_select"]),
 
@@ -174,6 +176,7 @@ pub static WORDS: &[Word] = &[
     ty("condition", Spanish, &["condicion"]),
     ty("handle", English, &["handle"]),
     ty("handle", Spanish, &["resguardo"]),
+    ty("queue", English, &["queue"]),
 
     // Built-in procedures
     procedure("write", English, &["write"]),
@@ -215,6 +218,21 @@ pub static WORDS: &[Word] = &[
     procedure("i_receive", English, &["i_receive"]),
     procedure("wait_send", English, &["wait_send"]),
     procedure("wait_recv", English, &["wait_recv"]),
+    procedure("sem_wait_weak", English, &["sem_wait_weak"]),
+    procedure("await_any", English, &["await_any"]),
+    procedure("requeue_call", English, &["requeue_call"]),
+    procedure("run_error", English, &["run_error"]),
+    procedure("push", English, &["push"]),
+    procedure("r_send", English, &["r_send"]),
+    procedure("r_receive", English, &["r_receive"]),
+    procedure("r_call", English, &["r_call"]),
+    procedure("r_accept", English, &["r_accept"]),
+    procedure("r_arguments", English, &["r_arguments"]),
+    procedure("r_reply", English, &["r_reply"]),
+    procedure("r_else", English, &["r_else"]),
+    procedure("r_timeout", English, &["r_timeout"]),
+    procedure("r_terminate", English, &["r_terminate"]),
+    procedure("r_closed", English, &["r_closed"]),
 
     // Built-in functions
     function("random", English, &["random"]),
@@ -243,6 +261,15 @@ pub static WORDS: &[Word] = &[
     function("test_recv", English, &["test_recv"]),
     function("empty", English, &["empty"]),
     function("queue", English, &["queue"]),
+    function("minrank", English, &["minrank"]),
+    function("pop", English, &["pop"]),
+    function("size", English, &["size"]),
+    function("fetch_and_add", English, &["fetch_and_add"]),
+    function("compare_and_swap", English, &["compare_and_swap"]),
+    function("c_assign", English, &["c_assign"]),
+    function("c_add", English, &["c_add"]),
+    function("c_add_after", English, &["c_add_after"]),
+    function("c_if", English, &["c_if"]),
 
     // The names of sections. Those of one word count only if nothing follows them.
     row(Meaning::Section(Critical), English, &["critical section", "critical region", "cs"]),
@@ -281,9 +308,9 @@ pub static WORDS: &[Word] = &[
     not_a_statement(&["si", "sino", "entonces"], "write `si ... entonces ... sino ...`"),
     not_a_statement(&["mientras", "repetir"], "write `mientras ... hacer ...`, or `repetir ... hasta ...`"),
     not_a_statement(&["printf"], "write `print(\"text\", value)`"),
-    not_a_statement(&["compare_and_swap", "cas", "fetch_and_add"], "declare it as a function, with its body in `< >`"),
+    not_a_statement(&["cas"], "write `compare_and_swap(x, expected, new)`, which gives the former value of `x`"),
     not_a_type(&["mutex", "lock", "cerrojo", "pthread_mutex_t"], LOCK),
-    not_a_type(&["queue", "stack", "list", "set"], "use an array, and a count of what it holds"),
+    not_a_type(&["stack", "list", "set"], "use an array, and a count of what it holds"),
     not_a_type(&["channel", "chan", "mailbox"], "write `channel of integer`"),
     not_a_type(&["array"], "an array is declared as `array[0..9] of integer`"),
     not_a_type(&["barrier"], "build one from a monitor, or from semaphores"),

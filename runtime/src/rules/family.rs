@@ -6,6 +6,9 @@ use crate::Word;
 /// Stands for "the parent's" where a process has no name of its own for messages.
 pub const INHERITED_ENDPOINT: Word = -1;
 
+/// The processes of a group from this number on do nothing until their parent waits for them.
+pub const HELD_GROUPS: Word = 1 << 32;
+
 /// The words that precede a new process's arguments.
 #[derive(Clone, Copy)]
 pub struct Birth {
@@ -40,6 +43,31 @@ pub fn join(world: &mut impl World, me: Pid, group: Word) {
     } else {
         world.task_mut(me).rank = living as Word;
         world.block(me, State::Join, group);
+        if group >= HELD_GROUPS {
+            let_go(world, me, group);
+        }
+    }
+}
+
+/// The first thing that a process does, if it may belong to a held group.
+pub(crate) fn await_coend(world: &mut impl World, me: Pid) {
+    let Task { parent, group, .. } = *world.task(me);
+    if group >= HELD_GROUPS && (world.task(parent).state, world.task(parent).object) != (State::Join, group) {
+        world.block(me, State::Held, 0);
+    } else if group >= HELD_GROUPS {
+        world.note(|| Event::Acquire { pid: me, link: Link::Children { parent, group } });
+    }
+}
+
+fn let_go(world: &mut impl World, parent: Pid, group: Word) {
+    let link = Link::Children { parent, group };
+    world.note(|| Event::Release { pid: parent, link });
+    for pid in 1..=world.last_pid() {
+        let task = world.task(pid);
+        if (task.state, task.parent, task.group) == (State::Held, parent, group) {
+            world.note(|| Event::Acquire { pid, link });
+            world.wake(pid);
+        }
     }
 }
 

@@ -4,6 +4,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use super::fifo::Fifo;
+use super::rendezvous::Offer;
 use super::transfer::{self, Transfer};
 use super::{Event, Link, Pid, State, World};
 use crate::Word;
@@ -37,6 +39,9 @@ pub struct Mail {
     pub(super) receivers: Vec<Receiver>,
     pub(super) transfers: Vec<Transfer>,
     stamps: Word,
+    pub(crate) offers: Vec<Offer>,
+    /// The queues of values, by address.
+    pub(crate) fifos: BTreeMap<Address, Fifo>,
 }
 
 #[derive(Clone)]
@@ -198,11 +203,20 @@ fn post(world: &mut impl World, me: Pid, receiver: Receiver) -> Result<(), Fault
     transfer::matched(world, me, message, receiver, want)
 }
 
-/// Drops what is still queued for the channels of a routine that is about to return, and the receives on them.
+/// How many messages wait in a channel.
+pub(crate) fn waiting_in(world: &mut impl World, channel: Address) -> Word {
+    let mail = world.mail();
+    let count: usize = mail.queues.range((!channel, 0)..=(!channel, Word::MAX)).map(|(&key, _)| mail.length(key)).sum();
+    world.note(|| Event::Value(count as Word));
+    count as Word
+}
+
+/// Drops what is still queued for the channels and queues of a routine that is about to return, and the receives on them.
 pub fn discard(world: &mut impl World, start: Address, size: Word) {
     let is_gone = |peer: Word| peer < 0 && (start..start + size).contains(&!peer);
     let mail = world.mail_mut();
     mail.queues.retain(|&(to, _), _| !is_gone(to));
+    mail.fifos.retain(|&address, _| !is_gone(!address));
     mail.receivers.retain(|receiver| !receiver.wants.iter().all(|want| is_gone(want.low)));
 }
 
@@ -264,6 +278,10 @@ impl Mail {
             (it.endpoint, it.waiter) = (endpoint(it.endpoint), it.waiter.map(&pid));
             (it.variable, it.table) = (it.variable.map(&address), it.table.map(&address));
         }
+        for it in &mut self.offers {
+            (it.pid, it.server, it.endpoint) = (pid(it.pid), pid(it.server), endpoint(it.endpoint));
+            (it.table, it.message) = (address(it.table), address(it.message));
+        }
     }
 
     pub(crate) fn messages_mut(&mut self) -> impl Iterator<Item = &mut Message> {
@@ -282,7 +300,8 @@ impl Mail {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.queues.is_empty() && self.receivers.is_empty() && self.transfers.is_empty()
+        let has_no_messages = self.queues.is_empty() && self.receivers.is_empty() && self.transfers.is_empty();
+        has_no_messages && self.offers.is_empty() && self.fifos.is_empty()
     }
 }
 
@@ -304,12 +323,26 @@ impl Wire for Mail {
         messages.put(bytes);
         receivers.put(bytes);
         transfers.put(bytes);
+
+        let mut offers = self.offers.clone();
+        offers.sort_by_key(|offer| offer.pid);
+        offers.put(bytes);
+        (self.fifos.len() as Word).put(bytes);
+        for (address, Fifo { width, words }) in &self.fifos {
+            [*address, *width as Word, words.len() as Word].iter().chain(words).for_each(|word| word.put(bytes));
+        }
     }
 
     fn take(bytes: &mut &[u8]) -> Self {
         let messages = Vec::<Message>::take(bytes);
         let (receivers, transfers) = (Wire::take(bytes), Wire::take(bytes));
-        let mut mail = Mail { receivers, transfers, stamps: messages.len() as Word, ..Mail::default() };
+        let (offers, stamps) = (Wire::take(bytes), messages.len() as Word);
+        let mut mail = Mail { receivers, transfers, offers, stamps, ..Mail::default() };
+        for _ in 0..Word::take(bytes) {
+            let [address, width, count] = std::array::from_fn(|_| Word::take(bytes));
+            let words = (0..count).map(|_| Word::take(bytes)).collect();
+            mail.fifos.insert(address, Fifo { width: width as usize, words });
+        }
         for message in messages {
             mail.queues.entry((message.to, message.from)).or_default().push_back(message);
         }

@@ -4,9 +4,11 @@
 //! task in a waiting state, and the engine does the rest.
 
 pub mod family;
+pub mod fifo;
 pub mod mail;
 pub mod monitor;
 pub mod queue;
+pub mod rendezvous;
 pub mod section;
 pub mod semaphore;
 pub(crate) mod servers;
@@ -143,6 +145,12 @@ pub enum State {
     Transfer,
     /// In a spin that takes no step, which nothing can therefore end.
     Spinning,
+    /// It has made offers, or a call of its has been accepted.
+    Rendezvous,
+    /// It has made offers, and may also be dismissed.
+    Terminable,
+    /// It has been named, and starts when its parent comes to `coend`.
+    Held,
 }
 
 impl State {
@@ -155,8 +163,13 @@ impl State {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Link {
     Object(Address),
-    Children { parent: Pid, group: Word },
+    Children {
+        parent: Pid,
+        group: Word,
+    },
     Post(Word),
+    /// That of one process with all its partners in a rendezvous.
+    Meeting(Pid),
 }
 
 /// How a shared variable is accessed.
@@ -215,4 +228,25 @@ pub enum Event {
         ty: TypeId,
         words: Vec<Word>,
     },
+    /// The process that moves has found a partner, whose endpoint is given.
+    Met {
+        role: rendezvous::Role,
+        with: Word,
+        port: Word,
+        ty: TypeId,
+        words: Vec<Word>,
+    },
+    /// A value has been pushed or popped.
+    Carried {
+        ty: TypeId,
+        words: Vec<Word>,
+    },
+}
+
+impl Event {
+    /// `how` is the last argument of `Observe`.
+    pub(crate) fn access(pid: Pid, site: SiteId, address: Address, value: Word, how: Word) -> Event {
+        let manner = [Manner::Plain, Manner::Watching, Manner::Atomic][how as usize & 3];
+        Event::Access { pid, site, variable: Some((how >> 3) as u32), address, value, write: how & 4 != 0, manner }
+    }
 }

@@ -9,6 +9,9 @@ use crate::memory::{Address, Memory};
 
 pub const HEADER_BYTES: Word = crate::types::MONITOR_HEADER_BYTES;
 
+/// The rank of those at an `await` who keep no order.
+const UNORDERED: Word = -1;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Discipline {
     UrgentWait,
@@ -147,8 +150,18 @@ pub(crate) fn signal_any(
 /// Waits at an `await` whose condition is false. Only the waiter can evaluate its condition, so each in turn is
 /// handed the monitor, and calls [`refuse`] if its condition is still false.
 pub fn await_signal(world: &mut impl World, me: Pid, site: SiteId, monitor: Address) -> Result<(), Fault> {
+    await_as(world, me, site, monitor, 0)
+}
+
+/// The same, but any waiter whose condition is true may go next. It calls [`refuse_any`].
+pub(crate) fn await_any(world: &mut impl World, me: Pid, site: SiteId, monitor: Address) -> Result<(), Fault> {
+    await_as(world, me, site, monitor, UNORDERED)
+}
+
+fn await_as(world: &mut impl World, me: Pid, site: SiteId, monitor: Address, rank: Word) -> Result<(), Fault> {
     must_hold(world, me, site, monitor)?;
     join(world, me, monitor, queues(monitor).untried, State::Automatic);
+    world.task_mut(me).rank = rank;
     world.changed();
     release(world, me, monitor);
     Ok(())
@@ -159,6 +172,16 @@ pub fn refuse(world: &mut impl World, me: Pid, monitor: Address) {
     join(world, me, monitor, queues.refused, State::Automatic);
     let next = queues.untried.pop(world).or_else(|| queues.entry.pop(world));
     hand_over(world, me, monitor, next);
+}
+
+pub(crate) fn refuse_any(world: &mut impl World, me: Pid, monitor: Address) {
+    refuse(world, me, monitor);
+    world.task_mut(me).rank = UNORDERED;
+}
+
+/// The priority of the first who waits on a condition.
+pub(crate) fn lowest_rank(world: &impl World, condition: Address) -> Word {
+    Queue(condition).members(world).next().map_or(0, |first| world.task(first).rank)
 }
 
 /// Hands the monitor to whoever is next. Urgent processes go before the entry queue, which is all that separates SU
@@ -172,6 +195,9 @@ fn release(world: &mut impl World, me: Pid, monitor: Address) {
         let memory = world.memory();
         memory.set(queues.untried.0, memory.get(queues.refused.0));
         memory.set(queues.refused.0, 0);
+    }
+    if queues.untried.members(world).next().is_some_and(|first| world.task(first).rank == UNORDERED) {
+        queues.untried.promote_any(world);
     }
     let next = [queues.resumed, queues.urgent, queues.untried, queues.entry].into_iter().find_map(|it| it.pop(world));
     hand_over(world, me, monitor, next);

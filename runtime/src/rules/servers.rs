@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::queue::Queue;
-use super::{Pid, State, World, mail, monitor, semaphore, transfer};
+use super::{Pid, State, World, mail, monitor, rendezvous, semaphore, transfer};
 use crate::manifest::Role;
 use crate::memory::Address;
 use crate::types::Type;
@@ -16,9 +16,9 @@ pub fn role(world: &impl World, pid: Pid) -> Role {
     ancestors.map(own).find(|&role| role == Role::Server).unwrap_or(own(pid))
 }
 
-/// Whether a process is neither a server, nor only waiting for others to end.
+/// Whether a process is neither a server, nor at a `terminate`, nor only waiting for others to end.
 pub fn is_client(world: &impl World, pid: Pid) -> bool {
-    !matches!(world.task(pid).state, State::Free | State::Join) && role(world, pid) != Role::Server
+    !matches!(world.task(pid).state, State::Free | State::Join | State::Terminable) && role(world, pid) != Role::Server
 }
 
 pub fn are_alone(world: &impl World) -> bool {
@@ -41,6 +41,7 @@ pub fn withdraw(world: &mut impl World, pid: Pid) {
         queue.remove(world, pid);
     }
 
+    rendezvous::withdraw(world, pid);
     let mail = world.mail_mut();
     mail.receivers.retain(|receiver| receiver.waiter != Some(pid));
     for message in mail.messages_mut() {

@@ -10,7 +10,7 @@ use crate::memory::{Address, Memory};
 use crate::routines::Engine;
 use crate::rules::family::{self, Birth};
 use crate::rules::mail::Mail;
-use crate::rules::{Event, Manner, Pid, State, Task, World};
+use crate::rules::{Event, Pid, State, Task, World};
 use crate::{Word, output};
 
 /// Output beyond this is dropped, so that a program that never ends cannot fill the memory.
@@ -230,15 +230,6 @@ impl Engine for Machine {
     }
 
     fn observe(&mut self, site: SiteId, address: Address, value: Word, how: Word) {
-        let manner = [Manner::Plain, Manner::Watching, Manner::Atomic][how as usize & 3];
-        self.events.push(Event::Access {
-            pid: self.me,
-            site,
-            variable: Some((how >> 3) as u32),
-            address,
-            value,
-            write: how & 4 != 0,
-            manner,
-        });
+        self.events.push(Event::access(self.me, site, address, value, how));
     }
 }

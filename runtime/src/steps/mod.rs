@@ -76,6 +76,8 @@ pub struct Executable {
     pub keeps_order: bool,
     /// Whether some `< >` holds a signal to any waiter.
     pub picks_in_brackets: bool,
+    /// Whether a monitor that falls free may go to any of those at an `await`.
+    pub picks_at_release: bool,
     /// Under `grade`, the file of the answer. To stay in one of its routines for ever is to starve.
     pub answer: Option<u32>,
 }

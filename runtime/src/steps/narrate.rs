@@ -6,11 +6,12 @@ use crate::Word;
 use crate::failure::Status;
 use crate::manifest::{SiteId, one_line};
 use crate::routines::Routine;
+use crate::rules::rendezvous::Role;
 use crate::rules::section::{self, Way};
 use crate::rules::{Event, Link, Manner, Pid, State, World};
-use crate::types::TypeId;
+use crate::types::{Type, TypeId};
 use crate::value::Value;
-use crate::waits::{list, monitor_name, object_name, peer_name, wait_of};
+use crate::waits::{entry_name, list, monitor_name, object_name, on_port, peer_name, wait_of};
 
 /// The most writes of one `< >` that are listed.
 const LISTED: usize = 4;
@@ -51,6 +52,8 @@ pub fn narrate(
                     | Routine::Wait
                     | Routine::Leave
                     | Routine::AwaitSignal
+                    | Routine::AwaitAny
+                    | Routine::Answer
             ))
         )
     {
@@ -76,10 +79,12 @@ fn accessed(machine: &Machine, site: SiteId, address: Word, value: Word) -> (Str
 
 fn own_action(machine: &Machine, pid: Pid, point: &Point, printed: &str) -> String {
     let source = machine.manifest().text(point.site);
+    let is_queue =
+        |site: SiteId| matches!(machine.manifest().types[machine.manifest().site(site).ty], Type::Queue { .. });
     let accesses = |writes: bool| {
         machine.events.iter().filter_map(move |event| match *event {
             Event::Access { pid: own, site, address, value, write, manner, .. }
-                if own == pid && write == writes && manner != Manner::Watching =>
+                if own == pid && write == writes && manner != Manner::Watching && !is_queue(site) =>
             {
                 Some(accessed(machine, site, address, value))
             }
@@ -108,15 +113,36 @@ fn own_action(machine: &Machine, pid: Pid, point: &Point, printed: &str) -> Stri
         }
         Action::Count => accesses(true).next().map_or(source, |(name, value)| format!("{name} gives {value}")),
         Action::Check => format!("checks {source}"),
+        Action::Runtime(Routine::Choose) if let Some(text) = meeting(machine) => text,
         Action::Runtime(routine) => runtime_action(machine, pid, routine, point.site, printed),
         Action::Idle | Action::None => "goes round its loop".into(),
     }
 }
 
+fn meeting(machine: &Machine) -> Option<String> {
+    machine.events.iter().find_map(|event| {
+        let Event::Met { role, with, port, ty, words } = event else { return None };
+        let (value, partner, on) = (shown(machine, *ty, words), peer_name(machine, *with), on_port(machine, *port));
+        Some(match role {
+            Role::Send => format!("sends {value} to {partner}{on}, who receives it"),
+            Role::Receive => format!("receives {value} from {partner}{on}"),
+            Role::Call => format!("calls `{}` of {partner}, who accepts it", entry_name(machine, *port)),
+            _ => format!("accepts `{}` from {partner}", entry_name(machine, *port)),
+        })
+    })
+}
+
+/// The value that a step has pushed or popped.
+fn carried(machine: &Machine) -> Option<String> {
+    let value =
+        |event: &Event| if let Event::Carried { ty, words } = event { Some(shown(machine, *ty, words)) } else { None };
+    machine.events.iter().find_map(value)
+}
+
 fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, printed: &str) -> String {
     let source = machine.manifest().text(site);
     let is_blocked = pid <= machine.last_pid
-        && !matches!(machine.task(pid).state, State::Free | State::Ready | State::Failing | State::Join);
+        && !matches!(machine.task(pid).state, State::Free | State::Ready | State::Failing | State::Join | State::Held);
     let object = machine.events.iter().find_map(|event| match event {
         Event::Acquire { link: Link::Object(address), .. } | Event::Release { link: Link::Object(address), .. } => {
             Some(*address)
@@ -164,6 +190,13 @@ fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, p
         (Routine::Print, _) => format!("prints \"{}\"", one_line(printed)),
         (Routine::Activity, _) => one_line(printed),
         (Routine::Select, _) => "finds no message in `select`".into(),
+        (Routine::Choose, _) => "makes its choice with no partner".into(),
+        (Routine::TimeOut, _) if result == Some(1) => "times out".into(),
+        (Routine::TimeOut, _) => "goes on before its timeout".into(),
+        (Routine::Answer, _) => "ends its `accept`".into(),
+        (Routine::Push, _) => carried(machine).map_or(source.clone(), |value| format!("{source} adds {value}")),
+        (Routine::Pop, _) => carried(machine).map_or(source.clone(), |value| format!("{source} gives {value}")),
+        (Routine::CountValues | Routine::CountMessages, _) => format!("{source} finds {} there", result.unwrap_or(0)),
         _ => result.map_or(source.clone(), |value| {
             format!("{source} gives {}", shown(machine, machine.manifest().site(site).ty, &[value]))
         }),

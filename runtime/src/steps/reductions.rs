@@ -82,7 +82,9 @@ pub mod things {
     pub const ALL: Range<Word> = Word::MIN..Word::MAX;
     pub const OUTPUT: Range<Word> = -1..0;
     pub const INPUT: Range<Word> = -2..-1;
-    pub const SECTIONS: Range<Word> = -(1 << 32)..-2;
+    /// Those of all rendezvous together.
+    pub const OFFERS: Range<Word> = -3..-2;
+    pub const SECTIONS: Range<Word> = -(1 << 32)..-3;
     pub const MAILBOXES: Range<Word> = Word::MIN..SECTIONS.start;
 
     pub fn one(thing: Word) -> Range<Word> {

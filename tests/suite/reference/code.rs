@@ -3,6 +3,7 @@
 use cobegin::hir::{self, Group, Operator, RoutineId, VariableId};
 use cobegin_runtime::Word;
 use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::rules::rendezvous::Role;
 
 pub struct Code<'p> {
     pub program: &'p hir::Program,
@@ -70,7 +71,9 @@ pub enum Act {
     /// The last word is the endpoint, or -1 for the parent's.
     Start(RoutineId, Group),
     Join(Group),
+    AwaitCoend,
     SemaphoreWait,
+    WeakWait,
     SemaphoreSignalAny {
         binary: bool,
     },
@@ -87,7 +90,10 @@ pub enum Act {
         all: bool,
     },
     QueueLength,
-    AwaitSignal,
+    LowestRank,
+    AwaitSignal {
+        is_ordered: bool,
+    },
     RefuseSignal,
     /// Takes the group and the capacity.
     EnterSection {
@@ -113,6 +119,18 @@ pub enum Act {
     TestTransfer,
     /// The one step of an unsafe transfer.
     Carry,
+    /// As a `Select`, but takes a peer and a value for each alternative.
+    Choice {
+        kinds: Vec<(Role, String)>,
+        is_ordered: bool,
+    },
+    /// Gives up the offers of a choice with a timeout.
+    Expire,
+    Arguments,
+    Answer,
+    Push,
+    Pop,
+    Length,
 }
 
 /// In place of the peer of an alternative.
@@ -121,13 +139,27 @@ pub const NO_RECEIVE: Word = -2;
 
 impl Act {
     pub fn is_step(&self) -> bool {
-        !matches!(self, Act::Start(..) | Act::Join(_) | Act::Holds | Act::QueueLength | Act::RefuseSignal)
+        !matches!(
+            self,
+            Act::Start(..)
+                | Act::Join(_)
+                | Act::AwaitCoend
+                | Act::Holds
+                | Act::QueueLength
+                | Act::LowestRank
+                | Act::RefuseSignal
+                | Act::Arguments
+        )
     }
 }
 
 /// An address is the owner, the depth of its frame, the variable and the offset within it. Globals have no owner.
 pub fn address(owner: usize, depth: usize, variable: VariableId) -> Word {
     (owner << 48 | depth << 40 | (variable + 1) << 20) as Word
+}
+
+pub fn is_channel(peer: Word) -> bool {
+    peer >= address(0, 0, 0)
 }
 
 pub fn owner_of(address: Word) -> usize {

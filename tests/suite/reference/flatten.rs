@@ -1,8 +1,11 @@
 //! From the typed program to operations, one construct at a time.
 
-use cobegin::hir::{self, Argument, Expr, ExprKind, Home, MAIN, Operator, Peer, Selector, Statement, StatementKind};
+use cobegin::hir::{
+    self, Argument, Expr, ExprKind, Home, MAIN, Modification, Operator, Peer, Selector, Statement, StatementKind,
+};
 use cobegin_runtime::Word;
 use cobegin_runtime::rules::monitor::Discipline;
+use cobegin_runtime::rules::rendezvous::Role;
 use cobegin_runtime::rules::section::Way;
 use cobegin_runtime::types::Type;
 
@@ -38,6 +41,9 @@ impl<'f> Flattener<'f> {
         let own = self.own();
         for &variable in own.parameters.iter().chain(&own.captures).rev() {
             self.out.extend([Local(variable), Exchange, Initialise]);
+        }
+        if own.is_held {
+            self.act(Act::AwaitCoend, 0);
         }
         if self.id == MAIN {
             self.block(&self.program.prologue);
@@ -88,8 +94,12 @@ impl<'f> Flattener<'f> {
     fn repeat(&mut self, may_end: bool, body: &[Statement], turn: impl FnOnce(&mut Self)) {
         let returns = hir::any_statement(body, &mut |it| matches!(it, StatementKind::Return));
         let may_pass = |it: &hir::Alternative| it.guard.is_some() || it.receive.is_none();
-        let polls =
-            hir::any_statement(body, &mut |it| matches!(it, StatementKind::Select(all) if all.iter().any(may_pass)));
+        let may_decline = |it: &hir::Offer| it.guard.is_some() || !it.meeting.role.needs_partner();
+        let polls = hir::any_statement(body, &mut |it| match it {
+            StatementKind::Select(all) => all.iter().any(may_pass),
+            StatementKind::Choice { offers, .. } => offers.iter().any(may_decline),
+            _ => false,
+        });
         let holds_section = self.holds_section(body);
         self.out.push(EnterLoop { has_way_out: may_end || breaks(body) || returns || polls, holds_section });
         let (head, outer) = (self.out.len(), std::mem::take(&mut self.breaks));
@@ -236,7 +246,15 @@ impl<'f> Flattener<'f> {
                 let binary = self.program.types[place.ty] == Type::Semaphore { binary: true };
                 self.act_on(place, Act::SemaphoreSignalAny { binary });
             }
-            StatementKind::AwaitSignal(condition) => self.await_signal(condition),
+            StatementKind::AwaitSignal(condition) => self.await_signal(condition, true),
+            StatementKind::AwaitAny(condition) => self.await_signal(condition, false),
+            StatementKind::WeakWait(place) => self.act_on(place, Act::WeakWait),
+            StatementKind::Requeue(call) => {
+                assert!(matches!(call.kind, ExprKind::Call { instance: None, .. }));
+                self.value(call);
+                self.out.push(Drop);
+                self.leave_routine();
+            }
             StatementKind::InitialiseMonitor(place) => {
                 let Type::Monitor { number, .. } = self.program.types[place.ty] else { unimplemented!() };
                 let initialise = self.program.monitors[number as usize].initialise;
@@ -258,6 +276,25 @@ impl<'f> Flattener<'f> {
             }
             StatementKind::WaitTransfer(handle) => self.act_on(handle, Act::WaitTransfer),
             StatementKind::Select(alternatives) => self.select(alternatives),
+            StatementKind::Choice { offers, is_ordered } => self.choice(offers, *is_ordered),
+            StatementKind::Arguments(place) => {
+                self.place(place);
+                self.out.extend([Operation::Act(Act::Arguments, 0), Store]);
+            }
+            StatementKind::Answer(value) => {
+                self.value(value);
+                self.act(Act::Answer, 1);
+            }
+            StatementKind::Push(queue, value) => {
+                self.place(queue);
+                self.value(value);
+                self.act(Act::Push, 2);
+            }
+            StatementKind::Forget(place) => {
+                self.place(place);
+                self.out.extend([Push(0), Initialise]);
+            }
+            StatementKind::RunError(_) => self.out.extend([Push(0), Check(1, 1)]),
 
             StatementKind::Label(_)
             | StatementKind::Goto(_)
@@ -368,19 +405,48 @@ impl<'f> Flattener<'f> {
             self.either(open, |this| this.out.push(Push(CLOSED)));
         }
         self.out.push(Operation::Act(Act::Select, alternatives.len()));
-        self.take(alternatives, 0);
+        self.take(&Vec::from_iter(alternatives.iter().map(|it| (it.receive.as_ref().map(|it| &it.0), &it.body))), 0);
     }
 
-    fn take(&mut self, alternatives: &[hir::Alternative], number: Word) {
-        let [alternative, rest @ ..] = alternatives else { return self.out.extend([Drop, Drop]) };
+    fn choice(&mut self, offers: &[hir::Offer], is_ordered: bool) {
+        for hir::Offer { counters, guard, meeting, .. } in offers {
+            assert!(counters.is_empty());
+            match guard {
+                Some(guard) => self.value(guard),
+                None => self.out.push(Push(1)),
+            }
+            let open = |this: &mut Self| {
+                match &meeting.peer {
+                    Some(peer) => this.peer(peer),
+                    None => this.out.push(Push(0)),
+                }
+                match &meeting.value {
+                    Some(value) => this.value(value),
+                    None => this.out.push(Push(0)),
+                }
+            };
+            self.either(open, |this| this.out.extend([Push(CLOSED), Push(0)]));
+        }
+        let kinds = Vec::from_iter(offers.iter().map(|it| (it.meeting.role, it.meeting.port.clone())));
+        let has_timeout = kinds.iter().any(|kind| kind.0 == Role::Timeout);
+        self.out.push(Operation::Act(Act::Choice { kinds, is_ordered }, 2 * offers.len()));
+        if has_timeout {
+            self.act(Act::Expire, 0);
+        }
+        self.take(&Vec::from_iter(offers.iter().map(|it| (it.meeting.variable.as_ref(), &it.body))), 0);
+    }
+
+    /// Each alternative is where its message goes, and its body.
+    fn take(&mut self, alternatives: &[(Option<&hir::Place>, &hir::Block)], number: Word) {
+        let [(variable, body), rest @ ..] = alternatives else { return self.out.extend([Drop, Drop]) };
         self.out.extend([Copy(0), Push(number), Binary(Operator::Equal)]);
         let taken = |this: &mut Self| {
-            if let Some((place, _)) = &alternative.receive {
+            if let Some(place) = variable {
                 this.place(place);
                 this.out.extend([Copy(2), Store]);
             }
             this.out.extend([Drop, Drop]);
-            this.block(&alternative.body);
+            this.block(body);
         };
         self.either(taken, |this| this.take(rest, number + 1));
     }
@@ -391,8 +457,13 @@ impl<'f> Flattener<'f> {
     }
 
     fn act_on(&mut self, place: &hir::Place, act: Act) {
+        self.ask(place, act);
+        self.out.push(Drop);
+    }
+
+    fn ask(&mut self, place: &hir::Place, act: Act) {
         self.place(place);
-        self.act(act, 1);
+        self.out.push(Operation::Act(act, 1));
     }
 
     fn monitor(&mut self, routine: &hir::Routine) {
@@ -419,11 +490,11 @@ impl<'f> Flattener<'f> {
         }
     }
 
-    fn await_signal(&mut self, condition: &Expr) {
+    fn await_signal(&mut self, condition: &Expr, is_ordered: bool) {
         let wait = |this: &mut Self| {
             this.check_monitor(this.own());
             this.monitor(this.own());
-            this.act(Act::AwaitSignal, 1);
+            this.act(Act::AwaitSignal { is_ordered }, 1);
             let look = this.out.len();
             this.value(condition);
             let refuse = |this: &mut Self| {
@@ -523,10 +594,15 @@ impl<'f> Flattener<'f> {
                 self.value(high);
                 self.out.push(Operation::Act(Act::Random, 2));
             }
-            ExprKind::QueueLength(place) | ExprKind::TestTransfer(place) => {
-                let is_queue = matches!(value.kind, ExprKind::QueueLength(_));
-                self.place(place);
-                self.out.push(Operation::Act(if is_queue { Act::QueueLength } else { Act::TestTransfer }, 1));
+            ExprKind::QueueLength(place) => self.ask(place, Act::QueueLength),
+            ExprKind::TestTransfer(place) => self.ask(place, Act::TestTransfer),
+            ExprKind::LowestRank(place) => self.ask(place, Act::LowestRank),
+            ExprKind::Pop(place) => self.ask(place, Act::Pop),
+            ExprKind::Length(place) => self.ask(place, Act::Length),
+            ExprKind::Modify(place, modification) => self.modify(place, modification),
+            ExprKind::Conditional(parts) => {
+                self.value(&parts[0]);
+                self.either(|this| this.value(&parts[1]), |this| this.value(&parts[2]));
             }
             ExprKind::Text(_)
             | ExprKind::ToReal(_)
@@ -539,6 +615,35 @@ impl<'f> Flattener<'f> {
             | ExprKind::Quantifier { .. }
             | ExprKind::Read(_) => unimplemented!("no random program has this"),
         }
+    }
+
+    fn modify(&mut self, place: &hir::Place, modification: &Modification) {
+        self.place(place);
+        match modification {
+            Modification::Assign(value) => {
+                self.value(value);
+                self.out.extend([Copy(1), Copy(1), Store]);
+            }
+            Modification::Add { amount, .. } | Modification::FetchAndAdd(amount) => {
+                let is_atomic = matches!(modification, Modification::FetchAndAdd(_));
+                self.value(amount);
+                self.out.extend(is_atomic.then_some(Begin));
+                self.out.extend([Copy(1), Load, Copy(2), Copy(1), Copy(3), Binary(Operator::Add), Store]);
+                self.out.extend(is_atomic.then_some(End));
+                match modification {
+                    Modification::Add { gives_former: false, .. } => self.out.push(Binary(Operator::Add)),
+                    _ => self.out.extend([Exchange, Drop]),
+                }
+            }
+            Modification::CompareAndSwap { expected, new } => {
+                self.value(expected);
+                self.value(new);
+                self.out.extend([Begin, Copy(2), Load, Copy(0), Copy(3), Binary(Operator::Equal)]);
+                self.when(|this| this.out.extend([Copy(3), Copy(2), Store]));
+                self.out.extend([End, Exchange, Drop, Exchange, Drop]);
+            }
+        }
+        self.out.extend([Exchange, Drop]);
     }
 
     fn call(&mut self, routine: hir::RoutineId, enters: bool, arguments: &[Argument]) {

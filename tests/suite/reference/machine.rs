@@ -99,6 +99,11 @@ impl<'m> Machine<'m> {
             (self.me, self.may_step) = (pid, false);
             self.run_on()?;
         }
+        let before = self.state.processes.len();
+        self.terminate();
+        if self.state.processes.len() < before {
+            return self.settle();
+        }
         let has_ended = self.state.processes.is_empty();
         match self.code.program.invariants.filter(|_| self.state.has_started || has_ended) {
             Some(invariants) => self.clone().check(invariants),
@@ -348,7 +353,7 @@ impl<'m> Machine<'m> {
         pid
     }
 
-    fn end(&mut self) {
+    pub fn end(&mut self) {
         let family = self.state.processes.remove(&self.me).unwrap().parent;
         self.note(Event::Ended);
         for process in self.state.processes.values_mut() {

@@ -9,8 +9,7 @@ use super::state::{Message, Process, Queue, Receiver, Target};
 impl Receiver {
     /// The first of its alternatives that takes a message.
     fn admits(&self, message: &Message) -> Option<usize> {
-        let is_channel = |peer: Word| peer >= code::address(0, 0, 0);
-        self.peers.iter().position(|&peer| match is_channel(peer) {
+        self.peers.iter().position(|&peer| match code::is_channel(peer) {
             true => message.to == peer,
             false => message.to == self.endpoint && message.from == peer,
         })

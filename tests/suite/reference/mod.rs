@@ -11,6 +11,7 @@ mod graph;
 mod judge;
 mod machine;
 mod messages;
+mod rendezvous;
 mod state;
 mod synchronise;
 mod trying;

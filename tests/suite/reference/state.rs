@@ -21,6 +21,8 @@ pub struct State {
     /// Oldest first.
     pub messages: Vec<Message>,
     pub receivers: Vec<Receiver>,
+    /// Only those that are not empty.
+    pub queues: BTreeMap<Word, Vec<Word>>,
     /// Whether top-level invariants have to hold by now.
     pub has_started: bool,
 }
@@ -47,6 +49,21 @@ pub struct Process {
     pub failing: Option<Property>,
     /// If it is no process but an unsafe transfer.
     pub carries: Option<(Message, Receiver)>,
+    /// Whether it is at an `await` that keeps no order.
+    pub has_no_place: bool,
+    pub offers: Vec<Offer>,
+    /// The calls that it has accepted, each with its argument.
+    pub serves: Vec<(Pid, Word)>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Offer {
+    pub role: u8,
+    pub port: String,
+    pub peer: Word,
+    pub value: Word,
+    pub number: Word,
+    pub is_ordered: bool,
 }
 
 /// What to go back to.
@@ -77,7 +94,9 @@ pub enum Queue {
     Untried(Word),
     Handle(Word),
     Join(Group),
+    Held(Pid),
     Mail,
+    Terminable,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -14,7 +14,14 @@ impl Machine<'_> {
         let (me, object) = (self.me, words.first().copied().unwrap_or(0));
         match *act {
             Act::Start(routine, group) => self.start(routine, group, words),
+            Act::AwaitCoend => {
+                let (parent, group) = self.own().parent.unwrap();
+                if self.state.queue_of(parent) != Some(Queue::Join(group)) {
+                    self.block(Queue::Held(parent));
+                }
+            }
             Act::Join(group) => {
+                self.state.members(Queue::Held(me)).into_iter().for_each(|child| self.wake(child));
                 if self.state.processes.values().any(|process| process.parent == Some((me, group))) {
                     self.block(Queue::Join(group));
                 }
@@ -27,6 +34,8 @@ impl Machine<'_> {
                     value => self.state.set(object, value - 1),
                 }
             }
+            Act::WeakWait if self.state.get(object) == 0 => return Err(Stop::Refused),
+            Act::WeakWait => return self.act(&Act::SemaphoreWait, words),
             Act::SemaphoreSignal { binary } => match self.first(Queue::Semaphore(object)) {
                 Some(first) => {
                     self.add_to_turns(object, 1);
@@ -55,31 +64,36 @@ impl Machine<'_> {
                     _ => self.block(Queue::Entry(object)),
                 }
             }
-            Act::Leave => self.leave(object),
+            Act::Leave => self.leave(object)?,
             Act::Holds => return Ok((self.state.get(object) == me as Word).into()),
             Act::Wait => {
                 self.acts();
                 self.state.enqueue(me, Queue::Condition(words[1]), words[2]);
-                self.release(object);
+                self.release(object)?;
             }
             Act::Signal { discipline, all } => {
                 let mut resumed = self.state.members(Queue::Condition(words[1]));
                 resumed.truncate(if all { usize::MAX } else { 1 });
-                self.signal(object, resumed, discipline)
+                self.signal(object, resumed, discipline)?
             }
             Act::SignalAny(discipline) => {
                 let resumed = Vec::from_iter(self.any_waiter(Queue::Condition(words[1]))?);
-                self.signal(object, resumed, discipline)
+                self.signal(object, resumed, discipline)?
             }
             Act::QueueLength => return Ok(self.state.members(Queue::Condition(object)).len() as Word),
-            Act::AwaitSignal => {
+            Act::LowestRank => {
+                let first = self.first(Queue::Condition(object)).ok_or(Stop::Failed(Property::ErrorFreedom))?;
+                return Ok(self.state.processes[&first].priority);
+            }
+            Act::AwaitSignal { is_ordered } => {
+                self.own().has_no_place = !is_ordered;
                 self.acts();
                 self.block(Queue::Untried(object));
-                self.release(object);
+                self.release(object)?;
             }
             Act::RefuseSignal => {
                 self.block(Queue::Refused(object));
-                self.hand_over(object, &[Queue::Untried(object), Queue::Entry(object)]);
+                self.hand_over(object, &[Queue::Untried(object), Queue::Entry(object)])?;
             }
 
             Act::EnterSection { number, way } => {
@@ -120,6 +134,26 @@ impl Machine<'_> {
             Act::WaitTransfer => {}
             Act::TestTransfer => return Ok((self.state.get(object) == 0).into()),
             Act::Carry => self.carry()?,
+            Act::Choice { ref kinds, is_ordered } => return self.choice(kinds, is_ordered, words),
+            Act::Expire => self.own().offers.clear(),
+            Act::Arguments => return Ok(self.own().serves.last().unwrap().1),
+            Act::Answer => self.answer(object),
+
+            Act::Push => {
+                self.acts();
+                self.state.queues.entry(object).or_default().push(words[1]);
+            }
+            Act::Pop => {
+                self.acts();
+                let mut rest = self.state.queues.remove(&object).ok_or(Stop::Failed(Property::ErrorFreedom))?;
+                let first = rest.remove(0);
+                self.state.queues.extend((!rest.is_empty()).then_some((object, rest)));
+                return Ok(first);
+            }
+            Act::Length => {
+                let sent = self.state.messages.iter().filter(|message| message.to == object).count();
+                return Ok((sent + self.state.queues.get(&object).map_or(0, Vec::len)) as Word);
+            }
         }
         Ok(0)
     }
@@ -158,34 +192,38 @@ impl Machine<'_> {
         self.spawn(Process { start, stack: arguments.to_vec(), parent, endpoint, ..Process::default() });
     }
 
-    fn leave(&mut self, monitor: Word) {
+    fn leave(&mut self, monitor: Word) -> Result<(), Stop> {
         self.own().in_monitors -= 1;
-        self.release(monitor);
+        self.release(monitor)
     }
 
     /// Each who is at an `await` looks again, the longest waiter first.
-    fn release(&mut self, monitor: Word) {
+    fn release(&mut self, monitor: Word) -> Result<(), Stop> {
         let waiters = [Queue::Refused(monitor), Queue::Untried(monitor)].map(|queue| self.state.members(queue));
         waiters.concat().into_iter().for_each(|pid| self.state.enqueue(pid, Queue::Untried(monitor), 0));
-        self.hand_over(monitor, &[Queue::Resumed, Queue::Urgent, Queue::Untried, Queue::Entry].map(|it| it(monitor)));
+        self.hand_over(monitor, &[Queue::Resumed, Queue::Urgent, Queue::Untried, Queue::Entry].map(|it| it(monitor)))
     }
 
-    fn hand_over(&mut self, monitor: Word, queues: &[Queue]) {
-        let next = queues.iter().find_map(|&queue| self.first(queue));
+    fn hand_over(&mut self, monitor: Word, queues: &[Queue]) -> Result<(), Stop> {
+        let mut next = queues.iter().find_map(|&queue| self.first(queue));
+        let is_awaiting = |pid: Pid| self.state.queue_of(pid) == Some(Queue::Untried(monitor));
+        if next.is_some_and(|pid| is_awaiting(pid) && self.state.processes[&pid].has_no_place) {
+            next = self.any_waiter(Queue::Untried(monitor))?;
+        }
         self.state.set(monitor, next.unwrap_or(0) as Word);
         next.into_iter().for_each(|next| self.wake(next));
+        Ok(())
     }
 
-    fn signal(&mut self, monitor: Word, resumed: Vec<Pid>, discipline: Discipline) {
+    fn signal(&mut self, monitor: Word, resumed: Vec<Pid>, discipline: Discipline) -> Result<(), Stop> {
         if resumed.is_empty() {
-            return if discipline == Discipline::Exit {
-                self.leave(monitor)
-            };
+            return if discipline == Discipline::Exit { self.leave(monitor) } else { Ok(()) };
         }
 
         self.acts();
         if discipline == Discipline::Continue {
-            return resumed.into_iter().for_each(|pid| self.state.enqueue(pid, Queue::Entry(monitor), 0));
+            resumed.into_iter().for_each(|pid| self.state.enqueue(pid, Queue::Entry(monitor), 0));
+            return Ok(());
         }
         resumed[1..].iter().for_each(|&pid| self.state.enqueue(pid, Queue::Resumed(monitor), 0));
         match discipline {
@@ -195,5 +233,6 @@ impl Machine<'_> {
         }
         self.state.set(monitor, resumed[0] as Word);
         self.wake(resumed[0]);
+        Ok(())
     }
 }

@@ -54,8 +54,9 @@ fn imagine(machine: &mut Machine, stops_at_remainder: bool) -> Result<bool, Stop
             Operation::Act(ref act, words) => {
                 let words = machine.take(words);
                 machine.own().next += 1;
-                if *act == Act::Select {
-                    let open = (0..).zip(&words).filter(|it| *it.1 != CLOSED).map(|it| it.0);
+                if matches!(act, Act::Select | Act::Choice { .. }) {
+                    let peers = words.iter().step_by(if *act == Act::Select { 1 } else { 2 });
+                    let open = (0..).zip(peers).filter(|it| *it.1 != CLOSED).map(|it| it.0);
                     let chosen = machine.choose(open.chain([-1]))?;
                     machine.own().stack.extend([UNKNOWN, chosen]);
                 } else {

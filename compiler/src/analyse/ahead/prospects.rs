@@ -13,11 +13,13 @@ use cobegin_runtime::steps::reductions::{Prospect, Prospector, Requeue, Use, Way
 
 use super::Ahead;
 use super::walk::{GivenUp, Quest, Spot};
+use crate::analyse::reductions::picks_at_release;
 use crate::analyse::traits::Traits;
 use crate::ir::{Access, Function, FunctionId, Instruction, Manner, Operand, Register, RootId, Sharing};
 
 pub fn prospector(ahead: Arc<Ahead>) -> Prospector {
     let addresses = Vec::from_iter(ahead.program.functions.iter().map(Function::addresses));
+    let picks_at_release = picks_at_release(&ahead.program);
     Box::new(move |outlook, endpoint| {
         let survey = |is_one_step: bool| {
             let (uses, started) = Default::default();
@@ -27,6 +29,7 @@ pub fn prospector(ahead: Arc<Ahead>) -> Prospector {
                 addresses: &addresses,
                 outlook,
                 is_one_step,
+                picks_at_release,
                 endpoint,
                 uses,
                 requeues: None,
@@ -46,6 +49,7 @@ struct Survey<'s> {
     addresses: &'s [BTreeMap<Register, RootId>],
     outlook: &'s Outlook<'s>,
     is_one_step: bool,
+    picks_at_release: bool,
     endpoint: Option<Word>,
     uses: Vec<Use>,
     requeues: Option<Requeue>,
@@ -170,8 +174,15 @@ impl Survey<'_> {
                 self.add(things::ALL, Way::Pick);
             }
             Enter => self.on(arguments[0], Way::Enter, at),
-            Leave | AwaitSignal | RefuseSignal => self.on(arguments[0], Way::Hold, at),
-            Wait => self.on(arguments[1], Way::Hold, at),
+            Leave | AwaitSignal | AwaitAny | RefuseSignal | RefuseAny => self.hold(arguments[0], at),
+            Wait => self.hold(arguments[1], at),
+            Push | Pop => self.on(arguments[0], Way::Write, at),
+            CountValues => self.on(arguments[0], Way::Read, at),
+            CountMessages => self.on(arguments[0], Way::Select, at),
+            Choose | TimeOut | Answer => {
+                self.add(things::OFFERS, Way::Write);
+                self.add(things::ALL, Way::Pick);
+            }
             Signal => self.signal(arguments, at),
             EnterSection => self.add(at.value(arguments[0]).map_or(things::SECTIONS, things::section), Way::Write),
             LeaveSection => self.add(things::SECTIONS, Way::Read),
@@ -194,14 +205,21 @@ impl Survey<'_> {
             Random | Holds | QueueLength | Join | Remainder | Forget | Discard | Sleep | Real | Fail | Lock
             | Unlock | Keep | Retry | BeforeStep | Refuel | Spin | Show | ShowMemory | Look | Turned | StopSpinning
             | Wrote | Advance | Pause | Observe | Subject | BeginNode | EndNode | Returned | BeginCall | EndCall
-            | WaitInCall => {}
+            | WaitInCall | LowestRank | AwaitCoend | Arguments => {}
         }
         Ok(())
     }
 
+    fn hold(&mut self, monitor: Operand, at: &Spot) {
+        self.on(monitor, Way::Hold, at);
+        if self.picks_at_release {
+            self.add(things::ALL, Way::Pick);
+        }
+    }
+
     fn signal(&mut self, arguments: &[Operand], at: &Spot) {
         self.on(arguments[0], Way::Notify, at);
-        self.on(arguments[1], Way::Hold, at);
+        self.hold(arguments[1], at);
         let keeps_entry = [Discipline::UrgentWait, Discipline::Exit].map(|it| Some(it as Word));
         if !keeps_entry.contains(&at.value(arguments[2])) {
             self.requeues = Some(Requeue(at.value(arguments[0]).filter(|_| self.requeues.is_none())));

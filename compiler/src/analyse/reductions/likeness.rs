@@ -363,6 +363,8 @@ fn address(place: &Place, values: &Values) -> Value {
 fn only_copies(routine: Routine, position: usize) -> bool {
     matches!(
         (routine, position),
-        (Routine::Print | Routine::Activity | Routine::Keep, 0) | (Routine::Send, 1) | (Routine::Select, 0 | 2)
+        (Routine::Print | Routine::Activity | Routine::Keep | Routine::Arguments | Routine::Answer, 0)
+            | (Routine::Send | Routine::Push | Routine::Pop, 1)
+            | (Routine::Select | Routine::Choose, 0 | 2)
     )
 }

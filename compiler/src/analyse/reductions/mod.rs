@@ -54,11 +54,13 @@ pub fn mute(program: &mut Program) {
     }
 }
 
-/// The partial order needs all that a process does between two steps to commute with all that others do.
+/// The partial order needs all that a process does between two steps to commute with all that others do. To
+/// end does not, where a call of a process that has ended is an error.
 pub fn steps_can_commute(program: &Program, summary: &Summary) -> bool {
     let has_couriers = program.roots.iter().any(|root| root.transferred);
     !has_couriers
         && !program.starts_in_monitor
+        && !program.calls_entries
         && !(0..program.functions.len()).any(|id| may_crowd(program, summary, id))
 }
 
@@ -122,6 +124,11 @@ pub fn largest_bound(program: &Program) -> u64 {
     let constants =
         operands.into_iter().filter_map(|it| if let Operand::Constant(value) = it { Some(value) } else { None });
     constants.map(Word::unsigned_abs).max().unwrap_or(0)
+}
+
+/// Whether a monitor that falls free may go to any of those at an `await`.
+pub fn picks_at_release(program: &Program) -> bool {
+    program.instructions().any(|it| matches!(it, Instruction::Runtime { routine: Routine::AwaitAny, .. }))
 }
 
 /// Whether a signal to any waiter can be part of a `< >`.

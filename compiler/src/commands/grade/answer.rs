@@ -56,8 +56,7 @@ fn read(given: &cli::Grade, exercise: &Front, path: &Path) -> Result<Front, (Gra
         servers: given.server.clone(),
         in_order: given.in_order.clone(),
         answer: Some(1),
-        keeps_queues: given.meaning.keeps_queues(),
-        ..Asked::default()
+        ..given.meaning.asked()
     };
     sources
         .map(|sources| Front::asked(sources, exercise.settings.clone(), asked))

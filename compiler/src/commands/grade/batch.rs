@@ -69,6 +69,7 @@ fn flags(given: &cli::Grade, exercise: &Front) -> Vec<String> {
     let mut flags = tokens::meaning_flags(&exercise.settings);
     flags.extend(given.meaning.defines.iter().map(|definition| format!("-D{}", definition.written)));
     flags.extend(given.meaning.keeps_queues().then(|| "--semaphores=fifo".into()));
+    flags.extend(given.meaning.dialect.map(|dialect| format!("--dialect={}", dialect.name())));
     flags.extend(given.server.iter().map(|name| format!("--server={name}")));
     flags.extend(given.in_order.iter().map(|name| format!("--in-order={name}")));
     flags.extend(given.limits.max_states.map(|states| format!("--max-states={states}")));

@@ -19,7 +19,8 @@ const FOLDER_DEPTH: usize = 4;
 
 pub fn grade(given: &cli::Grade, console: &Console) -> Status {
     let settings = crate::check::Settings { strict: true, ..load::settings(&given.meaning)? };
-    let exercise = Front::new(files::read_sources(std::slice::from_ref(&given.exercise))?, settings);
+    let exercise =
+        Front::asked(files::read_sources(std::slice::from_ref(&given.exercise))?, settings, given.meaning.asked());
     if let Some(file) = &given.only {
         return console.document(&answer::grade(given, &exercise, file, console)).map(|()| FINE);
     }

@@ -32,6 +32,12 @@ impl Verification {
             let titles = Vec::from_iter(self.caveats.disciplines.iter().map(|it| it.title().to_owned()));
             remarks.push(format!("The verdict is about {}.", list(&titles)));
         }
+        if self.caveats.assumes_entry_order {
+            remarks.push(
+                "Processes enter a monitor in order of arrival here, a woken one too. Some courses promise no order."
+                    .into(),
+            );
+        }
         if !self.caveats.unpaired.is_empty() {
             let names = list(&Vec::from_iter(self.caveats.unpaired.iter().map(|name| format!("`{name}`"))));
             remarks.push(format!("The names do not tell how {names} should be called, so the clients are a guess."));

@@ -22,7 +22,17 @@ pub fn obstacle(program: &hir::Program) -> Option<Diagnostic> {
 fn within(program: &hir::Program, id: RoutineId, node: Node) -> Option<(Span, &'static str, &'static str)> {
     let routine = &program.routines[id];
     let monitor = &program.monitors[routine.monitor?];
-    let Node::Statement(statement) = node else { return None };
+    let statement = match node {
+        Node::Statement(statement) => statement,
+        Node::Expr(Expr { kind: ExprKind::LowestRank(_), span, .. }) => {
+            return Some((
+                *span,
+                "`minrank`",
+                "a semaphore knows no priorities; keep them in a variable of the monitor",
+            ));
+        }
+        _ => return None,
+    };
     let exits = monitor.discipline == Discipline::Exit;
     let is_signalling = |expr: &Expr| {
         matches!(expr.kind, ExprKind::Call { routine, instance: None, .. }
@@ -42,8 +52,11 @@ fn within(program: &hir::Program, id: RoutineId, node: Node) -> Option<(Span, &'
         StatementKind::SignalAny(_) => {
             ("a signal to any waiter", "a semaphore serves its waiters in order of arrival; write `c.signal()`")
         }
-        StatementKind::AwaitSignal(_) => {
+        StatementKind::AwaitSignal(_) | StatementKind::AwaitAny(_) => {
             ("an `await` in a monitor", "wait on a condition, and signal it where the test may become true")
+        }
+        StatementKind::Requeue(_) => {
+            ("a `requeue`", "return from the procedure, and let the caller make the next call")
         }
         StatementKind::Signal { all: true, .. } if monitor.discipline != Discipline::Continue => (
             "`signal_all` under a discipline that hands the monitor over",

@@ -1,45 +1,46 @@
-//! What BACI has and cobegin has not. Such a name must never pass for an activity that the exercise leaves undefined.
+//! Finds the names that BACI or Pascal-FC has, and cobegin has not.
 
 use std::collections::HashSet;
 
 use super::tokens::{Kind, Token};
 use crate::diagnostic::Diagnostic;
+use crate::dialect::Dialect;
+use crate::dialect::mistakes::{LeftOut, OF_BACI, left_out, owner_in};
 use crate::names::key;
 
-/// Folded names, each group with what it is.
-const LEFT_OUT: &[(&[&str], &str)] = &[
-    (&["suspend", "revive", "which_proc"], "BACI's control of processes by number"),
-    (&["external"], "BACI's separate compilation"),
-    (&["create", "moveto", "moveby", "changecolor", "makevisible"], "jBACI's graphics"),
-    (&["postnote", "readnote", "removenote", "readnoteeq", "removenoteeq"], "jBACI's Linda"),
-    (&["stringcopy", "stringconcat", "stringcompare", "stringlength", "sscanf", "sprintf"], "BACI's string operations"),
-    (&["nbread"], "jBACI's input that does not wait"),
-    (&["eoln"], "Pascal's test for the end of a line"),
+const OF_PASCAL_FC: LeftOut = &[
+    (&["bitset", "bits", "int"], "Pascal-FC's sets of bits"),
+    (&["at", "offset"], "Pascal-FC's addresses and interrupts"),
+    (&["clock", "priority"], "Pascal-FC's real time"),
+    (&["eof", "eoln"], "Pascal's tests for the end of the input"),
+    (&["succ", "pred", "arctan"], "Pascal's rarer functions"),
 ];
 
 /// The first use of each such name, unless the file declares it.
-pub fn find(tokens: &[Token]) -> Vec<Diagnostic> {
+pub fn find(dialect: Dialect, tokens: &[Token]) -> Vec<Diagnostic> {
+    let table = if dialect == Dialect::Baci { OF_BACI } else { OF_PASCAL_FC };
     let mut settled = HashSet::new();
     let mut errors = Vec::new();
     for (at, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Name) {
         let name = key(token.text);
-        let Some((_, what)) = LEFT_OUT.iter().find(|(names, _)| names.contains(&name.as_str())) else { continue };
+        let Some(what) = owner_in(table, &name) else { continue };
         // Pascal declares a name before it uses it.
         if settled.insert(name) && !is_declared_at(tokens, at) {
-            let message = format!("`{}` belongs to {what}, which cobegin leaves out", token.text);
-            errors.push(Diagnostic::error("left-out", token.span, message));
+            errors.push(left_out(token.text, token.span, what));
         }
     }
     errors
 }
 
 fn is_declared_at(tokens: &[Token], at: usize) -> bool {
-    use Kind::{Colon, Comma, Const, Equal, Function, Monitor, Name, Procedure, Process, Program, Semicolon, Type};
+    use Kind::*;
     let before = at.checked_sub(1).map(|before| tokens[before].kind);
     let after_list = tokens[at..].iter().map(|token| token.kind).find(|kind| !matches!(kind, Name | Comma));
     let next = tokens.get(at + 1).map(|token| token.kind);
 
-    matches!(before, Some(Procedure | Function | Process | Monitor | Program))
-        || after_list == Some(Colon) && next != Some(Name)
+    matches!(
+        before,
+        Some(Procedure | Function | Process | LooseProcess | Monitor | Resource | Program | Entry | Export)
+    ) || after_list == Some(Colon) && next != Some(Name)
         || next == Some(Equal) && matches!(before, Some(Const | Type | Semicolon))
 }

@@ -196,6 +196,8 @@ impl Scene<'_> {
                     self.machine.mail.sources_of(pid).map(|(low, _)| if low < 0 { low } else { task.endpoint.into() });
                 peers.fold(0, |all, peer| all | self.users(&things::mailbox(peer), Way::Send.bit()))
             }
+            State::Rendezvous | State::Terminable => self.users(&things::OFFERS, Way::Write.bit()),
+            State::Held => only(task.parent),
             State::Free | State::Spinning => 0,
             State::Failing | State::Courier | State::Await | State::Transfer => self.able,
         }

@@ -7,12 +7,13 @@ use crate::Word;
 use crate::input::Input;
 use crate::memory::Address;
 use crate::rules::World;
+use crate::rules::fifo::Fifo;
 use crate::steps::machine::Moved;
 use crate::steps::schedule::Move;
 use crate::steps::{Executable, Machine, stuck};
 use crate::types::Type;
 use crate::value::words_of;
-use crate::waits::peer_name;
+use crate::waits::{object_name, peer_name};
 
 /// A run goes on by repeating this many of its last moves, or by letting all processes take turns.
 const TAILS: [usize; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 48];
@@ -50,7 +51,9 @@ pub struct Backlog {
 
 impl Backlog {
     pub fn is_exceeded(&self, machine: &Machine) -> bool {
-        self.has_queues && machine.mail.queues().any(|(.., length)| length as u64 > self.most)
+        let messages = machine.mail.queues().map(|(.., length)| length);
+        let mut lengths = messages.chain(machine.mail.fifos.values().map(Fifo::length));
+        self.has_queues && lengths.any(|length| length as u64 > self.most)
             || self.semaphores.iter().any(|&at| machine.memory().get(at) as u64 > self.most)
     }
 
@@ -171,6 +174,10 @@ fn measure(machine: &Machine) -> BTreeMap<Quantity, u64> {
     for (to, from, length) in machine.mail.queues() {
         let name = format!("the queue of messages from {} to {}", peer_name(machine, from), peer_name(machine, to));
         note(QuantityKind::Queue, name, length as u64);
+    }
+    for (&address, fifo) in &machine.mail.fifos {
+        let name = object_name(machine, address).map_or("a queue".into(), |name| format!("the queue `{name}`"));
+        note(QuantityKind::Queue, name, fifo.length() as u64);
     }
     note(QuantityKind::Value, "the number of processes".into(), machine.pids().count() as u64);
     for pid in machine.pids() {

@@ -41,7 +41,10 @@ pub fn standing_of(machine: &Machine, pid: Pid) -> u8 {
     let file_of = |point: usize| machine.manifest().site(machine.executable.points[point].site).file;
     let is_in_answer = machine.buffer.frames(pid).any(|(point, _)| Some(file_of(point)) == machine.executable.answer);
     let selects = match machine.action(pid) {
-        Action::Runtime(Routine::Select | Routine::SemaphoreSignalAny | Routine::SignalAny) => true,
+        Action::Runtime(Routine::Select | Routine::Choose | Routine::SemaphoreSignalAny | Routine::SignalAny) => true,
+        Action::Runtime(
+            Routine::Leave | Routine::Wait | Routine::Signal | Routine::AwaitSignal | Routine::AwaitAny,
+        ) => machine.executable.picks_at_release,
         Action::Atomic | Action::Await => machine.executable.picks_in_brackets,
         _ => false,
     };

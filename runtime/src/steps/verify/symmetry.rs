@@ -272,6 +272,9 @@ fn queue_ending_in(machine: &Machine, pid: Pid) -> Option<Queue> {
         | State::HeldBack
         | State::Receive
         | State::Transfer
+        | State::Rendezvous
+        | State::Terminable
+        | State::Held
         | State::Spinning => None,
     }
 }

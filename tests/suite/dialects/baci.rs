@@ -1,42 +1,11 @@
 //! BACI's Pascal: how it is told apart, how it is read, and what it means.
 
-use std::path::Path;
-
 use serde_json::{Value, json};
 
-use crate::launch::{Ran, cobegin};
+use super::{folder_of, run};
 
-fn folder_of(files: &[(&str, &str)]) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in files {
-        let path = folder.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, text).unwrap();
-    }
-    folder
-}
-
-fn run(folder: &Path, command: &str) -> Ran {
-    cobegin(folder, &Vec::from_iter(command.split(' ')), "")
-}
-
-/// The verdicts and the outputs, which must be those of the program's translation too.
 fn meaning(text: &str) -> (Value, Vec<String>) {
-    let folder = folder_of(&[("a.pm", text)]);
-    let translated = run(folder.path(), "fmt a.pm");
-    assert!(translated.status == Some(0) && !translated.stderr.contains("warning"), "{translated:#?}");
-    std::fs::write(folder.path().join("b.pas"), &translated.stdout).unwrap();
-
-    let [own, of_translation] = ["a.pm", "b.pas --dialect course"].map(|file| {
-        let report = run(folder.path(), &format!("verify --output --json {file}")).json();
-        let outcomes = report["outcomes"].as_array().unwrap_or_else(|| panic!("{report}\n{}", translated.stdout));
-        let mut outputs = Vec::from_iter(outcomes.iter().map(|it| it["output"].as_str().unwrap().to_owned()));
-        outputs.sort();
-        outputs.dedup();
-        (report["properties"].clone(), outputs)
-    });
-    assert_eq!(own, of_translation, "{}", translated.stdout);
-    own
+    super::meaning("a.pm", text)
 }
 
 #[test]
@@ -79,11 +48,9 @@ fn is_read_as_pascal() {
 }
 
 #[test]
-fn result_is_an_ordinary_name_which_has_no_translation() {
+fn names_that_the_course_needs_are_ordinary() {
     let text = "var result : integer; function f : integer; begin result := 4; f := 1 end; begin write(f, result) end.";
-    let folder = folder_of(&[("a.pm", text)]);
-    assert_eq!(run(folder.path(), "run a.pm").stdout, "14");
-    assert!(run(folder.path(), "fmt a.pm").stderr.contains("cannot be translated"));
+    assert_eq!(meaning(text).1, ["14"]);
 }
 
 #[test]
