@@ -220,7 +220,7 @@ const DECLARATIONS: &[(&str, &str)] = &[
          procedure pass(k : integer); begin await_any(n > 0); if k <> latest then requeue_call(later(k)); n := 0 end
          end",
     ),
-    ("(fifo", "var fifo : queue;"),
+    ("(fifo", "var fifo : fifo_queue;"),
     ("N.", "monitor N; var m : integer; procedure touch(); begin m := 1 - m end end"),
 ];
 

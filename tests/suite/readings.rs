@@ -73,7 +73,7 @@ fn braces_are_never_dropped_in_silence() {
     );
     draws("process P { while (true) { think a bit; x = 1; } }", "syntax");
     draws("begin if (x == 1) { x = 4 } print(x) end", "braces-as-comment");
-    draws("void main() {\n  cobegin {\n    x = 1; y = 2;\n  }\n}", "unclosed-block");
+    draws("void main() {\n  cobegin {\n    x := 1; y := 2;\n  }\n}", "syntax");
     draws("process A;   process B;\nbegin        begin\nend          end", "side-by-side");
 }
 
@@ -126,7 +126,11 @@ fn loose_statements() {
         choice,
         &[],
     );
-    with_globals("void main() { do { x++; } while (x < 3); }", "begin repeat x := x + 1 until not (x < 3) end", &[]);
+    with_globals(
+        "void main() { do { x++; } while (x < 3); }",
+        "begin repeat x := x + 1 until not (x < 3) end",
+        &["other-dialect"],
+    );
     with_globals(
         "void main() { for (x = 0; x < 3; x++) y += x; }",
         "begin x := 0; while x < 3 do begin y := y + x; x := x + 1 end end",

@@ -343,7 +343,11 @@ impl<'a> Checker<'a> {
             let least = if range.start() == range.end() { String::new() } else { format!("{} to ", range.start()) };
             let message = format!(
                 "`{}` takes {least}{} here, not {}",
-                name.text,
+                if name.text.starts_with(SYSTEM) {
+                    self.sources.slice(span).split('(').next().unwrap_or("")
+                } else {
+                    &name.text
+                },
                 counted(*range.end(), "argument"),
                 arguments.len()
             );

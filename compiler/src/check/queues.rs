@@ -6,6 +6,7 @@ use cobegin_runtime::types::{INTEGER, Type, TypeId, UNKNOWN};
 
 use super::builtins::QueueOperation;
 use super::effects::{Effect, Usage};
+use super::scope::{EntityId, Meaning};
 use super::tuples::{Route, parts_of};
 use super::{Checker, unknown};
 use crate::hir::{Block, Expr, ExprKind, Place, Statement, StatementKind};
@@ -36,6 +37,15 @@ impl<'a> Checker<'a> {
             Type::Array { element, .. } => self.element_within(element),
             _ => None,
         }
+    }
+
+    /// A queue that a loop declares starts empty at each turn.
+    pub(super) fn emptying(&mut self, declared: EntityId) -> Option<Statement> {
+        let Meaning::Variable(variable) = self.resolve(declared) else { return None };
+        let span = self.variable(variable).span;
+        let place = self.whole(variable, span);
+        let is_needed = self.here.in_loop && self.element_within(place.ty).is_some();
+        is_needed.then_some(Statement { span, kind: StatementKind::Forget(place) })
     }
 
     fn changed_queue(&mut self, written: &'a ast::Expr, span: Span) -> Option<(Place, TypeId)> {

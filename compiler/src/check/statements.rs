@@ -49,6 +49,7 @@ impl<'a> Checker<'a> {
             Syntax::Call(call) => return self.call_statement(call, block),
             Syntax::Declare(variables) => {
                 let declared = self.declare_variables(variables);
+                block.extend(declared.iter().filter_map(|&entity| self.emptying(entity)));
                 return block.extend(
                     declared
                         .into_iter()

@@ -115,7 +115,7 @@ impl<'a> Checker<'a> {
             "string" => STRING,
             "condition" => CONDITION,
             "handle" => HANDLE,
-            "queue" => self.queue_type(),
+            "fifo_queue" => self.queue_type(),
             "semaphore" => self.intern(Type::Semaphore { binary: false }),
             "binary semaphore" => self.intern(Type::Semaphore { binary: true }),
             _ => return None,

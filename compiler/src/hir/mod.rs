@@ -258,7 +258,7 @@ pub enum StatementKind {
     /// Gives up the running procedure for this call.
     Requeue(Expr),
     Push(Place, Expr),
-    /// The value of a variable of the compiler's own is no longer needed.
+    /// The value of a variable is no longer needed.
     Forget(Place),
     /// A lone rendezvous is a choice with one offer.
     Choice {

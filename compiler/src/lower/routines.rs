@@ -193,11 +193,14 @@ impl Builder<'_, '_> {
     /// A channel or a queue is known by its address, which a later call may use again.
     fn discard_channels(&mut self, version: &Version) {
         for &local in self.routine.locals.iter().filter(|_| version.label.is_none()) {
-            let whole = self.whole(local);
-            if self.types.contains(whole.ty, &|ty| matches!(ty, Type::Channel { .. } | Type::Queue { .. })) {
-                let arguments = [self.address(whole.place()), self.types.size(whole.ty).into()];
-                self.simple(Routine::Discard, self.routine.span, &arguments);
-            }
+            self.discard(self.whole(local));
+        }
+    }
+
+    pub fn discard(&mut self, whole: Target) {
+        if self.types.contains(whole.ty, &|ty| matches!(ty, Type::Channel { .. } | Type::Queue { .. })) {
+            let arguments = [self.address(whole.place()), self.types.size(whole.ty).into()];
+            self.simple(Routine::Discard, self.routine.span, &arguments);
         }
     }
 

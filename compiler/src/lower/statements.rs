@@ -199,6 +199,7 @@ impl Builder<'_, '_> {
             StatementKind::Push(queue, value) => self.push(queue, value, span),
             StatementKind::Forget(variable) => {
                 let target = self.target(variable);
+                self.discard(target);
                 self.reset(target);
             }
             StatementKind::RunError(reason) => {

@@ -19,8 +19,12 @@ pub fn found_and_expected<T>(error: ParseError<u32, T, ()>) -> (Option<T>, Vec<S
     }
 }
 
-pub fn syntax_error(span: Span, message: String, expected: &[String]) -> Diagnostic {
-    let expected = Vec::from_iter(expected.iter().map(|terminal| terminal.trim_matches('"')));
+pub fn syntax_error<'e>(span: Span, message: String, expected: &'e [String]) -> Diagnostic {
+    // A terminal without quotes is a word in one of its roles.
+    let written = |terminal: &'e String| {
+        terminal.strip_prefix('"').and_then(|it| it.strip_suffix('"')).or((terminal == "WHILE").then_some("while"))
+    };
+    let expected = Vec::from_iter(expected.iter().filter_map(written));
     let is_likely = |terminal: &&&str| expected.len() <= MOST_EXPECTED || VALUE_ENDS.contains(terminal);
     let named = |terminal: &&str| match *terminal {
         kind @ ("name" | "number" | "text" | "type name") => format!("a {kind}"),

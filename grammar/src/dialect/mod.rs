@@ -168,13 +168,9 @@ impl Dialect {
         Some(choices.iter().fold(note, |note, &choice| note.hint(choice)))
     }
 
-    /// For a program that is read as the course's: the note that Andrews would read it otherwise, if he would.
+    /// For a program that is read as the course's: a remark, if it may be meant as a dialect.
     pub fn second_opinion(file: File) -> Option<Diagnostic> {
-        detect::is_other_to_andrews(file).then(|| {
-            let message = "this is read in the course's notation, though its processes are in braces";
-            Diagnostic::new(Severity::Note, "other-dialect", Span::default(), message)
-                .hint("for Andrews's weak semaphores and signal and continue (SC), add `--dialect andrews`")
-        })
+        detect::second_opinion(file)
     }
 
     pub fn includes(self, number: u32, file: File) -> Vec<Include> {

@@ -221,7 +221,8 @@ impl Pairing<'_, '_> {
                 line == clause.first.line
             }
         });
-        let ends_alternative = block.is_some_and(|block| block.0 == Select)
+        let is_own = |indent| self.spare <= 0 && clause.starts_line && indent == clause.indent;
+        let ends_alternative = block.is_some_and(|(kind, indent, _)| kind == Select && !is_own(indent))
             && clause.kind == End
             && (matches!(next.kind, When | EndSelect) || next.form == Form::Replicator);
         let alternative = || self.headers().filter(|&open| self.clause_of(open).kind == When).last();

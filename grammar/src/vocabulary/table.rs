@@ -176,7 +176,7 @@ pub static WORDS: &[Word] = &[
     ty("condition", Spanish, &["condicion"]),
     ty("handle", English, &["handle"]),
     ty("handle", Spanish, &["resguardo"]),
-    ty("queue", English, &["queue"]),
+    ty("fifo_queue", English, &["fifo_queue"]),
 
     // Built-in procedures
     procedure("write", English, &["write"]),

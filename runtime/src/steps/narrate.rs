@@ -190,7 +190,7 @@ fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, p
         (Routine::Print, _) => format!("prints \"{}\"", one_line(printed)),
         (Routine::Activity, _) => one_line(printed),
         (Routine::Select, _) => "finds no message in `select`".into(),
-        (Routine::Choose, _) => "makes its choice with no partner".into(),
+        (Routine::Choose, _) => "finds no partner".into(),
         (Routine::TimeOut, _) if result == Some(1) => "times out".into(),
         (Routine::TimeOut, _) => "goes on before its timeout".into(),
         (Routine::Answer, _) => "ends its `accept`".into(),

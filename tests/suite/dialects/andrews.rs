@@ -22,6 +22,12 @@ fn one_process_computes_as_the_book_says() {
         ("cola q; q.push(1, true); int x; bool b; pop(q, x, b); if (b) write(x)", "1"),
         ("int k = 0; do k < 3 -> k++; [] k == 3 -> k = 9; od write(k)", "9"),
         ("if false -> write(1); fi write(2)", "2"),
+        ("for i = 1 to 2 write(i); if 1 > 2 then write(3)", "12"),
+        ("int k = 0; if (k == 0) write(1);\nelseif (k > 0)\n  write(2)", "1"),
+        ("for [r = 1 to 2] { queue q; write(size(q)); push(q, r); }", "00"),
+        ("int n = 0; do n < 1 -> if n == 0 -> n = 1; fi od write(n)", "1"),
+        ("type kind = enum(A, B); kind k = B; write(k)", "1"),
+        ("bool a = false, b = true, c; co c = a || b; // skip; oc if (c) write(1)", "1"),
         ("int k = 0; while (++k < 3); write(k)", "3"),
     ] {
         assert_eq!(outputs("a.txt", &marked(&format!("process P {{ {statements}; }}"))), [output], "{statements}");
@@ -114,6 +120,10 @@ fn popping_nothing_is_an_error() {
 fn mistakes_are_named() {
     for (text, expected) in [
         ("process P { V(s[0]; }", "never closed"),
+        ("process P { int k;\n when (k > 0)\n   k = 1; }", "looks like a header"),
+        ("int a[4] = ([2] 7);", "has 4 elements"),
+        ("process P { int a[3]; write(max(a[1:2])); }", "slices"),
+        ("process P { int k; FA(k); }", "`FA` takes 2"),
         ("process P { } }", "closes nothing"),
         ("process P { int x; x == 1; }", "does nothing with the answer"),
         ("process P { colaPrioridad q; }", "queues with priorities"),

@@ -22,6 +22,10 @@ fn one_process_computes_as_in_c() {
         ("typedef int row[2]; row r = {3, 4};", "cout << r[0];", "3"),
         ("#define N 2 + 1\n#define SQUARE(x) x * x", "cout << N * 2 << SQUARE(1 + 2);", "45"),
         ("int w = 1;", "cout << compare_and_swap(&w, 0, 5) << compare_and_swap(&w, 1, 5) << w;", "115"),
+        ("", "int i = 0; do i++\n while (i < 2); do if (i) i--; else i++; while (i); cout << i;", "0"),
+        ("int f() { return\n 1 + g(); } int g() { return\n h(); } int h() { return 2; }", "cout << f();", "3"),
+        ("int n; bool b;", "n = b = 5; If (n == 1)\n cout << n;", "1"),
+        ("monitor M { int a; void f() { cout << a; } init { for (int i = 0; i < 3; i++) a += i; } }", "f();", "3"),
         ("int n, N;", "n = 1; N = 2; cout << n << N;", "12"),
     ] {
         let text = format!("#include <stdio.h>\n{declarations}\nint main(void) {{ {statements} }}");
@@ -86,6 +90,7 @@ fn what_is_left_out_is_refused_by_name() {
         ("main() { int *p; }", "pointer"),
         ("main() { static int k; }", "outlast a call"),
         ("main() { int k = 1 << 2; }", "operators on bits"),
+        ("main() { cout << (double) 5; }", "casts"),
         ("main() { suspend(); }", "`suspend` belongs"),
         (&format!("{doubling}main() {{ M0(1); }}"), "limit"),
     ] {

@@ -22,6 +22,7 @@ fn the_first_clue_decides() {
         ("chan c(int); process P { }", "andrews"),
         ("process P { for [i = 1 to 2] write(i); }", "andrews"),
         ("#define N 2\nvoid f() { }", "c"),
+        ("int b; void main() { do b = 1\n while (b != 1); }", "c"),
         ("sem s = 1;\nprocess P { P(s); }", "course"),
         ("// co x oc, main() { }\nbegin writeln('process type') end.", "course"),
     ] {
@@ -98,8 +99,8 @@ fn a_call_needs_a_process_that_is_there_from_the_start() {
 
 #[test]
 fn the_names_that_dialects_need_are_free_in_the_course() {
-    let text = "var queue, x : integer; begin push(3); x := pop(); x := size(x); cofor; write(queue, x) end.";
-    assert_eq!(run(folder_of(&[("a.pas", text)]).path(), "run a.pas").stdout, "push(3)\ncofor\n01");
+    let text = "var x : integer; q : queue; begin push(q, 3); x := pop(); x := size(x); cofor; write(q, x) end.";
+    assert_eq!(run(folder_of(&[("a.pas", text)]).path(), "run a.pas").stdout, "push(0, 3)\ncofor\n01");
 }
 
 #[test]

@@ -60,6 +60,14 @@ fn a_caller_waits_for_the_end_of_the_accept() {
 }
 
 #[test]
+fn a_var_argument_stays_the_same_element() {
+    let declarations = "var a : array[1..2] of integer; i : integer;
+        process S; entry e(var x : integer); begin accept e(var x : integer) do begin i := 2; x := 5 end end;
+        process C; begin i := 1; S.e(a[i]); write(a[1], a[2]) end;";
+    assert_eq!(outputs("a.pfc", &program(declarations, "S; C")), ["50."]);
+}
+
+#[test]
 fn terminate_ends_a_server_when_its_clients_have() {
     let declarations = "process S; entry e; begin repeat select accept e do write(1) or terminate end forever end;
         process type T; begin S.e end; var a, b : T;";
@@ -119,6 +127,7 @@ fn what_is_left_out_is_refused_by_name() {
     for (text, expected) in [
         ("var b : bitset; begin end.", "`bitset`"),
         ("var b at 16 : integer; begin end.", "`at`"),
+        ("process type T; begin end; procedure p(var s : T); begin end; begin end.", "processes as parameters"),
         ("begin write(clock) end.", "`clock`"),
         ("process P; begin priority(1) end; begin end.", "`priority`"),
     ] {

@@ -35,6 +35,8 @@ pub struct Builder<'a> {
     /// Those that are strings of C--, which are lent.
     pub strings: HashSet<String>,
     pub labels: usize,
+    /// The `n` of the last `([n] v)`.
+    pub copies: Option<Expr>,
 }
 
 impl<'a> Builder<'a> {
@@ -76,6 +78,7 @@ impl<'a> Builder<'a> {
             followed: HashSet::new(),
             strings: HashSet::new(),
             labels: 0,
+            copies: None,
         }
     }
 
@@ -141,10 +144,7 @@ impl<'a> Builder<'a> {
             inner => inner.clone(),
         };
         let value = match sign.text.chars().next().filter(|_| sign.kind == Kind::Update) {
-            None => {
-                self.warn_of_reversed_sign(sign, &value);
-                value
-            }
+            None => value,
             Some('+') => return builtin("c_add", vec![target, value], span),
             Some(operator @ ('*' | '/' | '%')) => self.updated(&target, operator, value),
             Some(_) => {
@@ -152,13 +152,6 @@ impl<'a> Builder<'a> {
             }
         };
         builtin("c_assign", vec![target, value], span)
-    }
-
-    fn warn_of_reversed_sign(&mut self, sign: Token, value: &Expr) {
-        if self.bodies.widened(value.span).start == sign.span.end + 1 && value.span.start > sign.span.end + 1 {
-            let warning = Diagnostic::warning("reversed-sign", sign.span, "`=+` assigns the value, and adds nothing");
-            self.reader.diagnostics.push(warning.hint("to add, write `+=`"));
-        }
     }
 
     /// The target is written a second time, so it may have no effect.

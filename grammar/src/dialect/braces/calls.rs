@@ -44,6 +44,7 @@ impl Builder<'_> {
             _ if let Some(routine) = synonym(if is_andrews { OF_ANDREWS } else { OF_C }) => {
                 return builtin(routine, arguments, span);
             }
+            "sem_init" if arguments.len() == 3 => drop(arguments.remove(1)),
             "printf" => return self.printf(arguments, span),
             "scanf" if !arguments.is_empty() => return builtin("read", arguments.split_off(1), span),
             "send" | "receive" if !is_andrews => arguments.reverse(),

@@ -15,6 +15,7 @@ pub struct Clues {
     /// Of C--, if it is C at all.
     pub of_baci: bool,
     pub has_begin: bool,
+    pub assigns_as_pascal: bool,
     /// Whether it has a process in braces.
     pub has_process: bool,
     /// Whether it has something that means one thing to Andrews, and another in the course.
@@ -54,6 +55,7 @@ pub fn clues(code: &str) -> Clues {
         of_baci: has(&["binarysem", "initialsem", "waitc"])
             || anywhere(&|it| starts(it, "cobegin", &[Kind::LeftBrace])),
         has_begin,
+        assigns_as_pascal: tokens.iter().any(|token| token.text == ":="),
         has_process,
         depends_on_reader: has(&["sem", "semaphore", "cond", "condition"])
             || tokens.iter().any(|it| matches!(it.kind, Kind::Percent | Kind::Slash)),

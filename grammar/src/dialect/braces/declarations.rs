@@ -10,7 +10,7 @@ use crate::ast::{
     StatementKind, Type, TypeKind, Variables,
 };
 use crate::construct;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::dialect::bodies::indivisible;
 use crate::dialect::tree::{self, as_builtin, is_named, named, statement};
 use crate::dialect::{Dialect, mistakes};
@@ -58,7 +58,7 @@ impl Builder<'_> {
             if ["prio", "orden", "sort"].iter().any(|part| word.contains(part)) {
                 self.reader.diagnostics.push(mistakes::left_out(&name.text, name.span, "the queues with priorities"));
             }
-            name.text = "queue".into();
+            name.text = "fifo_queue".into();
         }
         construct::named_type(name)
     }
@@ -153,8 +153,8 @@ impl Builder<'_> {
         for Declarator { is_pointer, name, bounds, value } in names {
             if is_pointer {
                 self.refuse_pointer(&name.text, name.span);
-            } else if !bounds.is_empty() && !built_in.ends_with("semaphore") {
-                value.iter().for_each(|value| self.refuse_partial(value, &bounds));
+            } else if !bounds.is_empty() {
+                value.iter().for_each(|value| self.check_partial(value, &bounds, built_in.ends_with("semaphore")));
             }
             self.conditions.extend((built_in == "condition").then(|| name.text.clone()));
             self.constants.extend(is_constant.then_some(name.span));
@@ -166,8 +166,24 @@ impl Builder<'_> {
         declarations
     }
 
+    /// `([n] v)` fills the array, so where both sizes are numbers they must agree.
+    pub fn check_copies(&mut self, bounds: &[Bound]) {
+        let number =
+            |expr: &Expr| if let ExprKind::Integer(digits) = &expr.kind { digits.parse::<i128>().ok() } else { None };
+        let size = match bounds.first() {
+            Some(Bound::Count(count)) => number(count),
+            Some(Bound::Range(low, high)) => number(low).zip(number(high)).map(|(low, high)| high - low + 1),
+            Some(Bound::Open(_)) | None => None,
+        };
+        if let (Some(count), Some(size)) = (self.copies.take(), size)
+            && number(&count).is_some_and(|count| count != size)
+        {
+            self.error("array-value", count.span, format!("the array has {size} elements"), "give as many copies");
+        }
+    }
+
     /// `= {1}` sets only the first element in C, and all of them in textbooks.
-    fn refuse_partial(&mut self, value: &Expr, bounds: &[Bound]) {
+    fn check_partial(&mut self, value: &Expr, bounds: &[Bound], is_semaphore: bool) {
         let ExprKind::List(values) = &value.kind else { return };
         let is_zero = |only: &Expr| {
             matches!(&only.unbracketed().kind, ExprKind::Boolean(false))
@@ -175,7 +191,12 @@ impl Builder<'_> {
         };
         let has_one_element = matches!(bounds, [Bound::Open(_)])
             || matches!(bounds, [Bound::Count(Expr { kind: ExprKind::Integer(digits), .. })] if digits == "1");
-        if self.dialect != Dialect::Andrews && !has_one_element && matches!(&values[..], [only] if !is_zero(only)) {
+        let is_unclear =
+            self.dialect != Dialect::Andrews && !has_one_element && matches!(&values[..], [only] if !is_zero(only));
+        if is_unclear && is_semaphore {
+            let message = "every semaphore gets this value, as textbooks mean it";
+            self.reader.diagnostics.push(Diagnostic::new(Severity::Note, "array-value", value.span, message));
+        } else if is_unclear {
             self.error(
                 "array-value",
                 value.span,
@@ -200,7 +221,7 @@ impl Builder<'_> {
             without_results(&mut body);
             return Entry::Main(body);
         } else if key(&name.text) == "initialization_code" && parameters.is_empty() {
-            return Entry::Statements(body.statements);
+            return initialisation(body);
         }
         let result = result.filter(|ty| !matches!(&ty.kind, TypeKind::Named(own) if is_named(own, "void")));
         let kind = if result.is_some() { RoutineKind::Function } else { RoutineKind::Procedure };
@@ -406,6 +427,11 @@ fn number_members(array: &Name, indices: &[Parameters], items: &mut Vec<Item>, f
         let range = Counter { variable: given.names.remove(0), first: *first, last: *last, downward: false };
         statement(StatementKind::For { range, body: tree::body(vec![inner], span) }, span)
     })
+}
+
+/// What it declares is its own, and not the monitor's.
+pub fn initialisation(body: Body) -> Entry {
+    Entry::Statements(vec![Statement { span: body.span, kind: StatementKind::Block(body) }])
 }
 
 /// The `return 0` of `main` gives its value to nobody.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::macros::Outcome;
 use super::tokens::{Kind, Token};
+use super::words::is_type;
 use crate::diagnostic::Diagnostic;
 use crate::dialect::Dialect;
 
@@ -43,7 +44,7 @@ pub fn bracket(dialect: Dialect, mut tokens: Vec<Token<'_>>) -> Outcome<Vec<Toke
     if dialect != Dialect::Andrews {
         return Ok(with_braces_for_coend(tokens));
     }
-    tokens = with_boxes(tokens);
+    tokens = with_enumerations(with_boxes(tokens))?;
     mark_guards(&mut tokens);
 
     let partners = partners(&tokens)?;
@@ -96,7 +97,11 @@ fn header_end(tokens: &[Token], partners: &[usize], keyword: usize) -> usize {
             token.kind,
             LeftBrace | RightBrace | Semicolon | If | While | For | Await | RightParen | RightBracket
         );
-        if at > keyword + 1 && token.starts_line || is_statement || closes_atomic {
+        let before = &tokens[at - 1];
+        let follows_value =
+            matches!(before.kind, Name | Integer | True | False | RightParen | RightBracket) && !is_type(before);
+        let is_body = follows_value && matches!(token.kind, Name | Send | Receive | Return | Break) && !token.is("in");
+        if at > keyword + 1 && token.starts_line || is_body || is_statement || closes_atomic {
             break;
         }
         at = 1 + if matches!(token.kind, LeftParen | LeftBracket) { partners[at] } else { at };
@@ -127,6 +132,27 @@ fn with_boxes(tokens: Vec<Token<'_>>) -> Vec<Token<'_>> {
         }
     }
     out
+}
+
+/// `type T = enum(A, B)` is `enum T { A, B }`.
+fn with_enumerations(mut tokens: Vec<Token<'_>>) -> Outcome<Vec<Token<'_>>> {
+    let (partners, mut out, mut at) = (partners(&tokens)?, Vec::new(), 0);
+    while at < tokens.len() {
+        match tokens[at..] {
+            [word, name, _, keyword, open, ..]
+                if word.is("type") && (keyword.kind, open.kind) == (Kind::Enum, Kind::LeftParen) =>
+            {
+                out.extend([word.with(Kind::Enum), name, open.with(Kind::LeftBrace)]);
+                tokens[partners[at + 4]].kind = Kind::RightBrace;
+                at += 5;
+            }
+            [..] => {
+                out.push(tokens[at]);
+                at += 1;
+            }
+        }
+    }
+    Ok(out)
 }
 
 /// An arrow ends the guard of the last `if`, `do` or `[]`. A `do` that only holds a guarded `if` repeats it for ever.

@@ -149,7 +149,18 @@ fn explain(file: u32, tokens: &[Token], (found, expected): (Option<Token>, Vec<S
     };
     let what = if token.text.is_empty() { "the end of this statement".into() } else { format!("`{}`", token.text) };
     let error = mistakes::syntax_error(token.span, format!("{what} cannot stand here"), &expected);
+    let before = &tokens[..tokens.iter().position(|it| (it.span, it.kind) == (token.span, token.kind)).unwrap_or(0)];
+    if let [.., open, ty, close] = before
+        && (open.kind, close.kind) == (Kind::LeftParen, Kind::RightParen)
+        && words::is_type(ty)
+    {
+        return mistakes::left_out(&format!("({})", ty.text), open.span.to(close.span), "C's casts");
+    }
     match token.kind {
+        Kind::AnyMember => mistakes::left_out(token.text, token.span, "the arrays that have no size"),
+        Kind::Colon | Kind::DotDot if expected.iter().any(|it| it == "\"]\"") => {
+            mistakes::left_out(token.text, token.span, "the slices of arrays")
+        }
         Kind::Unclosed => mistakes::never_closed(token.span),
         Kind::Bitwise | Kind::ShiftLeft | Kind::ShiftRight => {
             mistakes::left_out(token.text, token.span, "the operators on bits")

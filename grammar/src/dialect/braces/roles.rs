@@ -21,8 +21,6 @@ enum Open {
     /// A file or a monitor, in which routines can be declared.
     Members,
     Block,
-    /// The body of a `do`, which its `while` follows.
-    Repeated,
     Atomic,
     Co,
     /// From a guarded `if` or `do`, or a `[]`, to the arrow.
@@ -48,8 +46,8 @@ struct Walk<'w, 'a> {
     open: Vec<Open>,
     /// Whether a statement or a declaration could start here.
     is_at_start: bool,
-    /// Whether the last token closed the body of a `do`.
-    awaits_while: bool,
+    /// For each `do` whose `while` is yet to come, how many brackets are open around it.
+    repeats: Vec<usize>,
     /// The names that have been used as types.
     types: HashSet<&'a str>,
     warnings: &'w mut Vec<Diagnostic>,
@@ -69,7 +67,7 @@ pub fn assign<'a>(
         out: Vec::new(),
         open: vec![Open::Members],
         is_at_start: true,
-        awaits_while: false,
+        repeats: Vec::new(),
         types: HashSet::new(),
         warnings,
     };
@@ -95,7 +93,7 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn holds_statements(&self) -> bool {
-        matches!(self.inside(), Open::Members | Open::Block | Open::Repeated | Open::Atomic | Open::Co)
+        matches!(self.inside(), Open::Members | Open::Block | Open::Atomic | Open::Co)
     }
 
     fn could_end(&self) -> bool {
@@ -113,7 +111,9 @@ impl<'a> Walk<'_, 'a> {
     /// Gives the position of the next token.
     fn take(&mut self, at: usize) -> Outcome<usize> {
         let token = self.tokens[at];
-        if token.starts_line && !self.is_at_start && self.starts_statement(at) {
+        let is_result = !self.is_andrews && self.last() == Some(Kind::Return) && token.kind == Kind::Name;
+        if token.starts_line && !self.is_at_start && self.starts_statement(at) && !is_result {
+            self.refuse_unknown_header(at)?;
             self.end_statement();
         }
         if self.is_at_start && self.holds_statements() {
@@ -135,20 +135,50 @@ impl<'a> Walk<'_, 'a> {
         self.supply_before(at, kind);
         let closed = self.follow_brackets(at, kind);
         self.is_at_start = self.starts_after(kind, closed);
-        self.awaits_while = closed == Some(Open::Repeated) || kind == Kind::Semicolon && self.ends_lone_repeated();
+        self.repeats.extend((kind == Kind::Do).then_some(self.open.len()));
         self.out.push(token.with(kind));
         Ok(at + 1)
     }
 
-    /// Whether the statement that ends here is all that a `do` repeats.
-    fn ends_lone_repeated(&self) -> bool {
-        let mut statement = self
-            .out
-            .iter()
-            .rev()
-            .take(LOOK_AHEAD)
-            .take_while(|it| !it.kind.ends_statement() && it.kind != Kind::LeftBrace);
-        statement.any(|token| token.kind == Kind::Do)
+    fn ends_repetition(&mut self) -> bool {
+        let (depth, follows_statement) = (self.open.len(), self.last().is_some_and(Kind::ends_statement));
+        self.repeats.pop_if(|own| *own == depth && follows_statement).is_some()
+    }
+
+    /// The tokens of the statement in hand, from the last.
+    fn statement(&self) -> impl Iterator<Item = &Token<'a>> {
+        self.out.iter().rev().take(LOOK_AHEAD).take_while(|token| !token.kind.ends_statement())
+    }
+
+    /// A call of a condition, above an indented line, would be an activity and leave that line to run every time.
+    fn refuse_unknown_header(&self, at: usize) -> Outcome<()> {
+        use Kind::*;
+        let Some(name) =
+            (self.kind(at - 1) == Some(RightParen)).then(|| self.partners[at - 1].checked_sub(1)).flatten()
+        else {
+            return Ok(());
+        };
+        let indent = |at: usize| {
+            let before = &self.code[..self.tokens[at].span.start as usize];
+            before.len() - before.trim_end_matches([' ', '\t']).len()
+        };
+        let compares = |it: &Token| {
+            matches!(it.kind, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | And | Or | Not)
+        };
+        let word = &self.tokens[name];
+        if word.kind == Name
+            && word.starts_line
+            && indent(at) > indent(name)
+            && self.tokens[name..at].iter().any(compares)
+        {
+            let error = Diagnostic::error(
+                "syntax",
+                word.span,
+                format!("`{}` is no keyword, but this looks like a header", word.text),
+            );
+            return Err(error.hint("use `if` or `while`; if it is a call, end it with `;`").into());
+        }
+        Ok(())
     }
 
     fn starts_statement(&self, at: usize) -> bool {
@@ -222,7 +252,7 @@ impl<'a> Walk<'_, 'a> {
                 self.types.insert(token.text);
                 Kind::TypeName
             }
-            Kind::While if self.awaits_while => Kind::EndingWhile,
+            Kind::While if self.ends_repetition() => Kind::EndingWhile,
             Kind::LeftBrace if self.opens_list() => Kind::OpenList,
             Kind::RightBrace if inside == Open::List => Kind::CloseList,
             Kind::DotDot if inside == Open::List => Kind::Dots,
@@ -234,7 +264,7 @@ impl<'a> Walk<'_, 'a> {
                 if self.is_at_start || !is_compared { Kind::CloseAtomic } else { Kind::Greater }
             }
             Kind::Arrow => Kind::GuardArrow,
-            Kind::Or if inside == Open::Co => Kind::Bars,
+            Kind::Or if inside == Open::Co && !self.is_in_value() => Kind::Bars,
             Kind::Not if token.text == "!" && follows_variable => Kind::Output,
             Kind::Question if follows_variable && !self.has_colon(at) => Kind::Input,
             Kind::Assign if token.text == "=" && self.is_in_condition() => {
@@ -252,6 +282,11 @@ impl<'a> Walk<'_, 'a> {
             self.inside(),
             Open::Guard | Open::Condition | Open::Values | Open::Steps(1) | Open::Quantifier { is_filter: true }
         )
+    }
+
+    fn is_in_value(&self) -> bool {
+        let mut own = self.statement().take_while(|token| token.kind != Kind::Co);
+        own.any(|token| matches!(token.kind, Kind::Assign | Kind::Update | Kind::Return | Kind::Output))
     }
 
     fn opens_list(&self) -> bool {
@@ -346,7 +381,6 @@ impl<'a> Walk<'_, 'a> {
             (LeftBracket, Some(For | Co | GuardedIf | GuardedDo | Box)) => Open::Quantifier { is_filter: false },
             (LeftBracket, _) if matches!(before(2), Some(Process | Monitor)) => Open::Quantifier { is_filter: false },
             (LeftBracket, _) => Open::Indices,
-            (LeftBrace, Some(Do)) => Open::Repeated,
             (LeftBrace, _) if self.opens_monitor(at) => Open::Members,
             (LeftBrace, _) => Open::Block,
             (OpenList, _) => Open::List,
@@ -371,8 +405,8 @@ impl<'a> Walk<'_, 'a> {
 
     /// Those of a routine, or the fields of a channel.
     fn opens_parameters(&self) -> bool {
-        let mut statement = self.out.iter().rev().take(LOOK_AHEAD).take_while(|token| !token.kind.ends_statement());
-        self.last() == Some(Kind::Defined) || self.holds_statements() && statement.any(|token| token.kind == Kind::Chan)
+        self.last() == Some(Kind::Defined)
+            || self.holds_statements() && self.statement().any(|token| token.kind == Kind::Chan)
     }
 
     fn opens_monitor(&self, at: usize) -> bool {
@@ -392,8 +426,7 @@ impl<'a> Walk<'_, 'a> {
     }
 
     fn is_in_conditional(&self) -> bool {
-        let mut statement = self.out.iter().rev().take(LOOK_AHEAD).take_while(|token| !token.kind.ends_statement());
-        statement.any(|token| token.kind == Kind::Question)
+        self.statement().any(|token| token.kind == Kind::Question)
     }
 
     fn closes_await(&self) -> bool {

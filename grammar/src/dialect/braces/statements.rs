@@ -5,6 +5,7 @@ use super::messages::received;
 use super::tokens::Token;
 use crate::ast::{Body, Counter, Expr, ExprKind, Name, Operator, Statement, StatementKind};
 use crate::diagnostic::Span;
+use crate::dialect::Dialect;
 use crate::dialect::tree::{self, as_builtin, builtin, is_named, statement};
 use crate::vocabulary::section_named;
 
@@ -70,7 +71,8 @@ impl Builder<'_> {
         }
 
         let mut targets = vec![target.clone()];
-        while let Some([next, rest]) = as_builtin(value, "c_assign") {
+        // In C each link of a chain may convert the value.
+        while let Some([next, rest]) = as_builtin(value, "c_assign").filter(|_| self.dialect == Dialect::Andrews) {
             targets.push(next.clone());
             value = rest;
         }

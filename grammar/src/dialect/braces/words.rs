@@ -68,12 +68,13 @@ const FORMALITIES: &[&str] = &["volatile", "shared", "register", "inline", "call
 const OF_TEXTBOOKS: LeftOut = &[
     (&["unsigned", "union", "sizeof", "malloc", "free", "extern"], "C's view of memory"),
     (&["wakeup", "block"], "the control of processes by name"),
+    (&["until", "unless", "foreach"], "the statements that C has not"),
     (&["acquire", "release"], "locks that are not declared"),
     (&["fork", "pthread_create", "pthread_join", "pthread_exit"], "the threads and processes of POSIX"),
 ];
 
 pub fn is_type(token: &Token) -> bool {
-    token.kind == Kind::Name && (type_named(token.text).is_some() || token.is("void"))
+    token.kind == Kind::Name && (type_named(token.text).is_some() || token.is("void") || token.is("queue"))
 }
 
 pub fn classify<'a>(dialect: Dialect, tokens: Vec<Token<'a>>) -> Vec<Token<'a>> {
@@ -93,8 +94,15 @@ pub fn classify<'a>(dialect: Dialect, tokens: Vec<Token<'a>>) -> Vec<Token<'a>> 
         }
 
         let token = Token { starts_line: std::mem::take(&mut starts_line), ..token };
+        if ["elseif", "elsif", "elif"].iter().any(|word| token.is(word)) && Place::BeforeValue.fits(None, after.first())
+        {
+            out.extend([token.with(Kind::Else), token.implied_after(Kind::If)]);
+            continue;
+        }
         let spells = |word: &str| {
-            if dialect == Dialect::Andrews || word == "monitor" {
+            let is_header =
+                ["if", "while", "for"].contains(&word) && after.first().is_some_and(|it| it.kind == Kind::LeftParen);
+            if dialect == Dialect::Andrews || word == "monitor" || is_header {
                 token.is(word)
             } else {
                 token.kind == Kind::Name && token.text == word
@@ -125,7 +133,11 @@ fn formality(tokens: &[Token], before: Option<&Token>) -> usize {
             1
         }
         [size, next, ..] if (size.is("long") || size.is("short")) && is_type(next) => 1,
-        [then, ..] if then.is("then") && before.is_some_and(|before| before.kind == Kind::RightParen) => 1,
+        [then, ..]
+            if then.is("then") && before.is_some_and(|before| before.kind.ends_operand() && !is_type(before)) =>
+        {
+            1
+        }
         [..] => 0,
     }
 }

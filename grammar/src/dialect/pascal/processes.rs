@@ -130,6 +130,10 @@ impl Builder<'_> {
             return StatementKind::Broken;
         };
 
+        let (mut arguments, mut statements) = (arguments.to_vec(), Vec::new());
+        for (argument, _) in arguments.iter_mut().zip(flattened(&parameters)).filter(|it| it.1.1.by_reference) {
+            fix_indices(argument, &call, &mut statements);
+        }
         let result = |(argument, (_, group)): (&Expr, (&Name, &Parameters))| {
             if group.by_reference { argument.clone() } else { tree::discarded(argument.span.after()) }
         };
@@ -137,8 +141,25 @@ impl Builder<'_> {
             arguments.iter().zip(flattened(&parameters)).map(result).collect(),
             tree::discarded(span.after()),
         );
-        let values = tree::tuple(arguments.to_vec(), tree::integer(0, span.after()));
-        StatementKind::Call(builtin("r_call", vec![values, (**process).clone(), port, results], span))
+        let values = tree::tuple(arguments, tree::integer(0, span.after()));
+        let rendezvous = builtin("r_call", vec![values, (**process).clone(), port, results], span);
+        if statements.is_empty() {
+            return StatementKind::Call(rendezvous);
+        }
+        statements.push(called(rendezvous));
+        StatementKind::Block(tree::body(statements, span))
+    }
+
+    pub fn refuse_process(&mut self, ty: &Type) {
+        if let TypeKind::Named(named) = &ty.kind
+            && let Some(name) = named.as_name().filter(|name| self.processes.interfaces.contains_key(&name.text))
+        {
+            self.reader.diagnostics.push(crate::dialect::mistakes::left_out(
+                &name.text,
+                name.span,
+                "the passing of processes as parameters",
+            ));
+        }
     }
 
     /// Its port and its parameters, if it has that many.
@@ -264,6 +285,26 @@ impl Builder<'_> {
             }
         });
         StatementKind::CobeginInOrder(body)
+    }
+}
+
+/// A `var` argument is read before the call and written after it, and must be the same element both times.
+fn fix_indices(place: &mut Expr, call: &Expr, declarations: &mut Vec<Statement>) {
+    let (ExprKind::Index(outer, _) | ExprKind::Field(outer, _)) = &mut place.kind else { return };
+    fix_indices(outer, call, declarations);
+    if let ExprKind::Index(_, index) = &mut place.kind
+        && !matches!(index.kind, ExprKind::Integer(_))
+    {
+        let mut name = tree::name(format!("index_{}", declarations.len() + 1), index.span.after());
+        while tree::mentions(Node::Expr(call), &name.text) {
+            name.text.push('_');
+        }
+        let value = std::mem::replace(&mut **index, named(name.clone()));
+        let span = value.span;
+        declarations.push(statement(
+            StatementKind::Declare(Variables { names: vec![name], ty: None, value: Some(value) }),
+            span,
+        ));
     }
 }
 
