@@ -28,6 +28,8 @@ pub struct Caveats {
     /// The undefined functions whose results decide something, each with their bounds unless they count.
     pub made_up: BTreeMap<String, Option<(Word, Word)>>,
     pub has_assertions: bool,
+    /// The first steps of every run that was searched, if a person has chosen some.
+    pub given_steps: usize,
     /// The `-D` flags with which a search that was too large does finish.
     pub smaller_size: Option<String>,
     /// The procedures that the clients written by `verify` call without knowing their use.

@@ -2,15 +2,18 @@
 //!
 //! [`pipeline`] strings the passes together, and does no I/O. `commands` is the command line around it.
 //!
-//! Without the feature `native` nothing can be run, and what is left compiles to WebAssembly.
+//! Without the feature `native` it compiles to WebAssembly, and has only the step engine.
 
-// Much of what is left then has no caller.
+// What only the other commands use then has no caller.
 #![cfg_attr(not(feature = "native"), allow(dead_code, unused_imports))]
 
 pub mod analyse;
 mod asked;
+mod caveats;
 pub mod check;
 mod clients;
+pub mod codegen;
+pub mod commands;
 pub mod hir;
 pub mod ir;
 pub mod lower;
@@ -18,24 +21,14 @@ pub mod optimise;
 pub mod pipeline;
 mod prove;
 pub mod report;
+mod sheets;
+mod sizes;
 pub mod source;
+mod translation;
 mod verdict;
+pub mod verdicts;
 
-#[cfg(feature = "native")]
-mod caveats;
 #[cfg(feature = "native")]
 mod cheating;
 #[cfg(feature = "native")]
-pub mod codegen;
-#[cfg(feature = "native")]
-pub mod commands;
-#[cfg(feature = "native")]
 pub mod lsp;
-#[cfg(feature = "native")]
-mod sheets;
-#[cfg(feature = "native")]
-mod sizes;
-#[cfg(feature = "native")]
-mod translation;
-#[cfg(feature = "native")]
-pub mod verdicts;

@@ -16,12 +16,15 @@ use crate::clients::{self, Client};
 #[cfg(feature = "native")]
 use crate::codegen;
 use crate::source::Sources;
-use crate::{ir, lower, optimise, prove, report};
+use crate::{ir, lower, optimise, prove};
 
 /// The passes recurse as deep as the limits on a source allow.
 const STACK_BYTES: usize = 128 << 20;
 
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    if cfg!(target_family = "wasm") {
+        return work();
+    }
     std::thread::scope(|scope| {
         let bytes = room::share(8).map_or(STACK_BYTES, |share| STACK_BYTES.min(share as usize));
         let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work);
@@ -169,6 +172,20 @@ impl Front {
         Vec::from_iter(self.files.iter().zip(self.items_by_file()).map(code)).join("\n")
     }
 
+    /// For an editor. A file of triples is no program, so its obligations take the place of the checker's diagnostics. A monitor with
+    /// assertions gets them as well.
+    pub(crate) fn add_proofs(&mut self) {
+        let text = &self.sources.files[0].text;
+        if !text.contains('{') || self.dialect != Dialect::Course {
+            return;
+        }
+        let proofs = prove::prove_what_is_asserted(&self.sources, &self.settings);
+        if proofs.pieces.iter().any(|proof| matches!(proof.subject, prove::Subject::Triple(_))) {
+            self.checked.diagnostics.clone_from(&proofs.diagnostics);
+        }
+        self.checked.diagnostics.extend(proofs.pieces.iter().flat_map(crate::report::prove::complaints));
+    }
+
     pub fn has_errors(&self) -> bool {
         self.checked.diagnostics.iter().any(Diagnostic::is_error)
     }
@@ -210,15 +227,6 @@ fn unread_includes(sources: &Sources, dialect: Dialect, number: u32, written: Fi
 fn refuse_repair(repair: &mut Diagnostic) {
     repair.severity = Severity::Error;
     repair.label = "`--strict` makes no repairs".into();
-}
-
-/// The document of `prove --json`.
-pub fn proved(sources: &Sources, settings: &Settings) -> serde_json::Value {
-    let proofs = prove::prove(sources, settings, None, None);
-    if proofs.has_errors() {
-        return report::diagnostics::json_of(sources, &proofs.diagnostics);
-    }
-    report::prove::json(&proofs, sources)
 }
 
 /// Gets analysed IR ready for the threads engine.

@@ -3,6 +3,7 @@
 use std::collections::btree_map::Entry;
 
 use cobegin_runtime::failure::Status;
+use cobegin_runtime::steps::schedule::Move;
 use cobegin_runtime::steps::trace::replay;
 use cobegin_runtime::steps::verify::{Aim, Counterexample, Findings, Limit, Property, Settings, explore_reduced};
 use cobegin_runtime::steps::{Executable, room, sample};
@@ -73,6 +74,21 @@ pub fn verify_with(
     progress: &(dyn Fn(u64) + Sync),
 ) -> Result<Verdicts, codegen::Error> {
     decide(program, settings, (allowed, 0), progress)
+}
+
+/// Only of the runs that start with these moves, which must replay without failing.
+pub(crate) fn verify_after(
+    program: Program,
+    moves: &[Move],
+    settings: &Settings,
+    progress: &(dyn Fn(u64) + Sync),
+) -> Result<Verdicts, codegen::Error> {
+    let settings = Settings { merge: false, ..settings.clone() };
+    let searches =
+        Searches { plain: jit::for_model(program, Allowed::NONE)?, allowed: Allowed::NONE, settings, progress };
+    let mut findings = searches.up_to(&searches.plain, UNMERGED_STATES, Aim::After(moves.into()));
+    findings.outcomes.sort_by(|first, second| first.0.cmp(&second.0));
+    Ok(searches.conclude(&searches.plain, findings))
 }
 
 fn decide(

@@ -13,7 +13,7 @@ impl Random {
     /// A seed that differs on every call, short enough to type.
     pub fn fresh_seed() -> u64 {
         use std::hash::{BuildHasher, RandomState};
-        RandomState::new().hash_one(std::process::id()) % 1_000_000_000
+        RandomState::new().hash_one(()) % 1_000_000_000
     }
 
     pub fn bits(&mut self) -> u64 {

@@ -2,6 +2,7 @@
 
 mod accounting;
 mod browser;
+mod by_hand;
 mod commands;
 mod crowded;
 mod dialects;

@@ -134,7 +134,7 @@ fn loose_statements() {
     with_globals(
         "void main() { for (x = 0; x < 3; x++) y += x; }",
         "begin x := 0; while x < 3 do begin y := y + x; x := x + 1 end end",
-        &[],
+        &["other-dialect"],
     );
     with_globals(
         "begin\n  if b then\n    x := 1;\n    y := 2;\n  else\n    x := 3;\nend",

@@ -3,39 +3,32 @@
 use cobegin_runtime::Word;
 use cobegin_runtime::failure::FaultKind;
 use cobegin_runtime::manifest::SiteId;
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
 
+use super::backend::{Backend, Binary, Comparison};
 use super::translate::Translator;
 use crate::ir::{Operand, Operation, Operator};
 
-impl Translator<'_> {
-    pub fn test(&mut self, test: Operation, left: Operand, right: Operand) -> Value {
-        let (Operation::Integer(comparison) | Operation::Real(comparison)) = test else {
-            unreachable!("{test} compares nothing")
+impl<B: Backend> Translator<'_, B> {
+    pub fn test(&mut self, test: Operation, left: Operand, right: Operand) -> B::Value {
+        let (comparison, left, right) = match test {
+            Operation::Integer(operator) => (Comparison::Signed(operator), self.word(left), self.word(right)),
+            Operation::Real(operator) => (Comparison::Real(operator), self.real(left), self.real(right)),
+            _ => unreachable!("{test} compares nothing"),
         };
-        let (integers, reals) = match comparison {
-            Operator::Equal => (IntCC::Equal, FloatCC::Equal),
-            Operator::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
-            Operator::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
-            Operator::LessEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
-            Operator::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-            _ => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
-        };
-        if let Operation::Real(_) = test {
-            let (left, right) = (self.real(left), self.real(right));
-            return self.builder.ins().fcmp(reals, left, right);
-        }
-        let (left, right) = (self.word(left), self.word(right));
-        self.builder.ins().icmp(integers, left, right)
+        self.backend.compare(comparison, left, right)
     }
 
-    pub fn compute(&mut self, operation: Operation, left: Operand, right: Operand, overflow: Option<SiteId>) -> Value {
+    pub fn compute(
+        &mut self,
+        operation: Operation,
+        left: Operand,
+        right: Operand,
+        overflow: Option<SiteId>,
+    ) -> B::Value {
         match operation {
             Operation::Integer(operator) | Operation::Real(operator) if operator.is_comparison() => {
                 let holds = self.test(operation, left, right);
-                return self.builder.ins().uextend(I64, holds);
+                return self.backend.widen(holds);
             }
             Operation::Real(operator) => return self.real_arithmetic(operator, left, right, overflow),
             _ => {}
@@ -43,45 +36,43 @@ impl Translator<'_> {
         let (x, y) = (self.word(left), self.word(right));
         match (operation, overflow) {
             (Operation::Integer(operator), Some(site)) => self.checked(operator, left, right, site),
-            (Operation::Integer(Operator::Add), _) => self.builder.ins().iadd(x, y),
-            (Operation::Integer(Operator::Subtract), _) => self.builder.ins().isub(x, y),
-            (Operation::Integer(Operator::Multiply), _) => self.builder.ins().imul(x, y),
-            (Operation::Integer(Operator::Div), _) => self.builder.ins().sdiv(x, y),
-            (Operation::Unsigned(Operator::Div), _) => self.builder.ins().udiv(x, y),
-            (Operation::Unsigned(_), _) => self.builder.ins().urem(x, y),
-            (Operation::Xor, _) => self.builder.ins().bxor(x, y),
-            (Operation::ToReal, _) => self.builder.ins().fcvt_from_sint(F64, x),
+            (Operation::Integer(Operator::Add), _) => self.backend.binary(Binary::Add, x, y),
+            (Operation::Integer(Operator::Subtract), _) => self.backend.binary(Binary::Subtract, x, y),
+            (Operation::Integer(Operator::Multiply), _) => self.backend.binary(Binary::Multiply, x, y),
+            (Operation::Integer(Operator::Div), _) => self.backend.binary(Binary::Divide, x, y),
+            (Operation::Unsigned(Operator::Div), _) => self.backend.binary(Binary::DivideUnsigned, x, y),
+            (Operation::Unsigned(_), _) => self.backend.binary(Binary::RemainderUnsigned, x, y),
+            (Operation::Xor, _) => self.backend.binary(Binary::Xor, x, y),
+            (Operation::ToReal, _) => self.backend.convert_to_real(x),
             _ => {
                 // `mod` is never negative.
-                let (rest, size) = (self.builder.ins().srem(x, y), self.builder.ins().iabs(y));
+                let (rest, size) = (self.backend.binary(Binary::Remainder, x, y), self.backend.absolute(y));
                 let (is_negative, raised) =
-                    (self.compare_with(IntCC::SignedLessThan, rest, 0), self.builder.ins().iadd(rest, size));
-                self.builder.ins().select(is_negative, raised, rest)
+                    (self.compare_with(Operator::Less, rest, 0), self.backend.binary(Binary::Add, rest, size));
+                self.backend.select(is_negative, raised, rest)
             }
         }
     }
 
-    fn checked(&mut self, operator: Operator, left: Operand, right: Operand, site: SiteId) -> Value {
+    fn checked(&mut self, operator: Operator, left: Operand, right: Operand, site: SiteId) -> B::Value {
         let (x, y) = (self.word(left), self.word(right));
         let sign = if operator == Operator::Div { '/' } else { operator.text().chars().next().unwrap_or('?') };
         let values = [left, right, (sign as Word).into()];
         let (result, overflows) = match operator {
-            Operator::Add => self.builder.ins().sadd_overflow(x, y),
-            Operator::Subtract => self.builder.ins().ssub_overflow(x, y),
-            Operator::Multiply => self.builder.ins().smul_overflow(x, y),
+            Operator::Add | Operator::Subtract | Operator::Multiply => self.backend.overflowing(operator, x, y),
             _ => {
                 let (is_least, is_minus_one) =
-                    (self.compare_with(IntCC::Equal, x, Word::MIN), self.compare_with(IntCC::Equal, y, -1));
-                let overflows = self.builder.ins().band(is_least, is_minus_one);
+                    (self.compare_with(Operator::Equal, x, Word::MIN), self.compare_with(Operator::Equal, y, -1));
+                let overflows = self.backend.binary(Binary::And, is_least, is_minus_one);
                 self.fail_if(overflows, FaultKind::Overflow, site, values);
-                return self.builder.ins().sdiv(x, y);
+                return self.backend.binary(Binary::Divide, x, y);
             }
         };
         self.aside(overflows, |this, _| {
             // Working the left operand out again lets the result take its register.
             let x = match operator {
-                Operator::Add => this.builder.ins().isub(result, y),
-                Operator::Subtract => this.builder.ins().iadd(result, y),
+                Operator::Add => this.backend.binary(Binary::Subtract, result, y),
+                Operator::Subtract => this.backend.binary(Binary::Add, result, y),
                 _ => x,
             };
             let sign = this.word(values[2]);
@@ -96,18 +87,13 @@ impl Translator<'_> {
         left: Operand,
         right: Operand,
         overflow: Option<SiteId>,
-    ) -> Value {
+    ) -> B::Value {
         let (x, y) = (self.real(left), self.real(right));
-        let result = match operator {
-            Operator::Add => self.builder.ins().fadd(x, y),
-            Operator::Subtract => self.builder.ins().fsub(x, y),
-            Operator::Multiply => self.builder.ins().fmul(x, y),
-            _ => self.builder.ins().fdiv(x, y),
-        };
+        let result = self.backend.real_binary(operator, x, y);
         if let Some(site) = overflow {
             // Only an infinity differs from itself by no number.
-            let difference = self.builder.ins().fsub(result, result);
-            let overflows = self.builder.ins().fcmp(FloatCC::Unordered, difference, difference);
+            let difference = self.backend.real_binary(Operator::Subtract, result, result);
+            let overflows = self.backend.compare(Comparison::Real(Operator::NotEqual), difference, difference);
             self.fail_if(overflows, FaultKind::RealOverflow, site, [Operand::Constant(0); 3]);
         }
         result

@@ -1,13 +1,18 @@
 //! Compiles into memory, for either engine. The code lasts as long as the process does.
 
 use cobegin_runtime::manifest::Manifest;
-use cobegin_runtime::routines::{self, Routine};
+use cobegin_runtime::routines::Routine;
+use cobegin_runtime::steps;
 use cobegin_runtime::steps::reductions::Reductions;
-use cobegin_runtime::{steps, threads};
-use cranelift_jit::{JITBuilder, JITModule};
+#[cfg(feature = "native")]
+use cobegin_runtime::threads;
 
 use super::frames::Plan;
-use super::{Engine, Error, define, frame_bytes, target};
+#[cfg(feature = "native")]
+use super::native::load;
+#[cfg(not(feature = "native"))]
+use super::wasm::load;
+use super::{Engine, Error, frame_bytes};
 use crate::analyse::ahead::{self, Ahead};
 use crate::analyse::loops::{self, spins};
 use crate::analyse::reductions::{self, Allowed, drift, likeness};
@@ -22,8 +27,9 @@ pub(crate) struct Model {
     pub shifted: Vec<String>,
 }
 
+#[cfg(feature = "native")]
 pub fn for_threads(program: &Program, yields: bool) -> Result<threads::Executable, Error> {
-    let code = compile::<threads::Process>(program, Engine::Threads { yields })?;
+    let code = load::<threads::Process>(program, Engine::Threads { yields })?;
     // SAFETY: an entry function is compiled with this signature.
     let entry = |function: usize| unsafe { std::mem::transmute::<*const u8, threads::Entry>(code[function]) };
     let entries = Vec::from_iter(program.entries.iter().map(|it| entry(it.function))).leak();
@@ -64,7 +70,7 @@ pub(crate) fn for_model(mut program: Program, allowed: Allowed) -> Result<Model,
         drifts: families.iter().map(|family| family.drift(&program, &points)).collect(),
     };
 
-    let code = compile::<steps::Machine>(&program, Engine::Steps(&plan))?;
+    let code = load::<steps::Machine>(&program, Engine::Steps(&plan))?;
     // SAFETY: a function with a frame is compiled with this signature.
     let resumable = |code: *const u8| unsafe { std::mem::transmute::<*const u8, steps::Code>(code) };
     let entry = |entry: &crate::ir::Entry| steps::Entry {
@@ -98,23 +104,4 @@ pub(crate) fn for_model(mut program: Program, allowed: Allowed) -> Result<Model,
 
 fn manifest(program: &Program) -> &'static Manifest {
     Box::leak(Box::new(Manifest { frame_bytes: frame_bytes(program), ..program.manifest.clone() }))
-}
-
-/// The address of each function.
-fn compile<E: routines::Engine>(program: &Program, engine: Engine) -> Result<Vec<*const u8>, Error> {
-    let mut builder =
-        JITBuilder::with_isa(target(cranelift_native::builder()?, false)?, cranelift_module::default_libcall_names());
-    builder.symbols(Routine::ALL.iter().map(|routine| (routine.symbol(), routine.address::<E>())));
-    builder.symbol("memset", fill as *const u8);
-    let mut module = JITModule::new(builder);
-    let functions = define(&mut module, program, engine, None)?;
-    module.finalize_definitions().map_err(|error| error.to_string())?;
-    Ok(functions.into_iter().map(|function| module.get_finalized_function(function)).collect())
-}
-
-/// The only function of the C library that compiled code calls. A static executable has no table to look it up in.
-unsafe extern "C" fn fill(start: *mut u8, byte: i32, length: usize) -> *mut u8 {
-    // SAFETY: compiled code passes a variable and its size.
-    unsafe { start.write_bytes(byte as u8, length) };
-    start
 }

@@ -6,15 +6,13 @@ use cobegin_runtime::Word;
 use cobegin_runtime::manifest::SiteId;
 use cobegin_runtime::routines::{Context, Routine};
 use cobegin_runtime::steps::UNWATCHED_FUEL;
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Engine;
+use super::backend::{Backend, Binary};
 use super::translate::Translator;
-use crate::ir::{Access, Home, Look, Operand, Register, When};
+use crate::ir::{Access, Home, Look, Operand, Operator, Register, When};
 
-impl Translator<'_> {
+impl<B: Backend> Translator<'_, B> {
     pub fn look(&mut self, look: &Look) {
         match look.when {
             When::Asked => {
@@ -23,14 +21,14 @@ impl Translator<'_> {
             }
             When::NowAndThen => {
                 let fuel = self.field(offset_of!(Context, fuel));
-                let unwatched = self.builder.ins().band_imm_s(fuel, UNWATCHED_FUEL);
-                let is_due = self.compare_with(IntCC::Equal, unwatched, 0);
+                let unwatched = self.with(Binary::And, fuel, UNWATCHED_FUEL);
+                let is_due = self.compare_with(Operator::Equal, unwatched, 0);
                 self.rarely(is_due, |this| this.look_in_steps(look, true));
             }
             When::CountedDown { to, left, patience } => {
                 let left = self.word(left.into());
                 self.set(to, left);
-                let is_due = self.compare_with(IntCC::SignedLessThanOrEqual, left, 0);
+                let is_due = self.compare_with(Operator::LessEqual, left, 0);
                 self.rarely(is_due, |this| {
                     this.show(look);
                     let next = this.rare_runtime(Routine::Look, look.site, &[left], &[patience.into()]);
@@ -58,17 +56,17 @@ impl Translator<'_> {
     }
 
     /// What tells this call of the function from others, in the step engine.
-    fn activation(&mut self) -> Value {
+    fn activation(&mut self) -> B::Value {
         match self.frame_layout() {
-            Some(_) => self.builder.ins().isub(self.frame, self.memory),
-            None => self.builder.ins().get_stack_pointer(I64),
+            Some(_) => self.backend.binary(Binary::Subtract, self.frame, self.memory),
+            None => self.backend.stack_pointer(),
         }
     }
 
     pub fn look_away(&mut self, site: SiteId, countdown: Option<Register>) {
         if let Some(countdown) = countdown {
             let left = self.word(countdown.into());
-            let is_watched = self.compare_with(IntCC::SignedLessThan, left, 0);
+            let is_watched = self.compare_with(Operator::Less, left, 0);
             return self.rarely(is_watched, |this| _ = this.rare_runtime(Routine::StopSpinning, site, &[left], &[]));
         }
         let looking = self.field(offset_of!(Context, looking));
@@ -82,11 +80,11 @@ impl Translator<'_> {
         let looking = self.field(offset_of!(Context, looking));
         self.rarely(looking, |this| {
             let before = match this.unit.engine {
-                Engine::Threads { .. } => this.atomic_load(access),
+                Engine::Threads { .. } => this.load_shared(access),
                 Engine::Steps(_) => this.load(access, false),
             };
             let (address, after) = (this.address(access.place), this.word(value));
-            let difference = this.builder.ins().isub(after, before);
+            let difference = this.backend.binary(Binary::Subtract, after, before);
             let in_monitor = this.unit.program.roots[access.place.root].home == Home::Monitor;
             this.rare_runtime(Routine::Wrote, 0, &[address, difference], &[Word::from(in_monitor).into()]);
         });

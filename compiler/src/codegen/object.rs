@@ -11,7 +11,8 @@ use cranelift_module::{DataDescription, FuncId, Linkage, Module, ModuleResult};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use target_lexicon::{Aarch64Architecture, Architecture, BinaryFormat, PointerWidth, Triple};
 
-use super::{Engine, Error, define, frame_bytes, signature, target};
+use super::native::{define, signature, target};
+use super::{Engine, Error, frame_bytes};
 use crate::ir::Program;
 
 pub struct Object {

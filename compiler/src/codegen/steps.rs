@@ -5,35 +5,27 @@ use std::mem::offset_of;
 use cobegin_runtime::Word;
 use cobegin_runtime::routines::{Context, Routine};
 use cobegin_runtime::steps::{FRAME_HEADER_BYTES, Reply, flags, observation};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, JumpTableData, MemFlagsData, Value};
 
-use super::Engine;
+use super::backend::{Backend, Binary, Comparison, Width};
 use super::frames::{Frame, Plan};
 use super::translate::Translator;
-use crate::ir::{Access, FunctionId, Instruction, Manner, Operand, Register, Turn};
+use crate::ir::{Access, FunctionId, Instruction, Manner, Operand, Operator, Register, Turn};
 
-impl<'a> Translator<'a> {
+impl<'a, B: Backend> Translator<'a, B> {
     pub fn frame_layout(&self) -> Option<&'a Frame> {
-        if let Engine::Steps(plan) = self.unit.engine { plan.frames[self.id].as_ref() } else { None }
+        self.unit.frame(self.id)
     }
 
     /// Jumps to the frame's point, and goes on with the code for the function's start.
     pub fn dispatch(&mut self, frame: &Frame) {
-        self.resumptions = (0..=frame.stops.len()).map(|_| self.builder.create_block()).collect();
-        let point = self.builder.ins().load(I64, MemFlagsData::trusted(), self.frame, 0);
-        let own = self.builder.ins().iadd_imm_s(point, -(frame.first as Word));
-        let own = self.builder.ins().ireduce(I32, own);
-        let targets: Vec<_> =
-            self.resumptions.iter().map(|&block| self.builder.func.dfg.block_call(block, &[])).collect();
-        let start = self.builder.func.dfg.block_call(self.resumptions[0], &[]);
-        let table = self.builder.create_jump_table(JumpTableData::new(start, &targets));
-        self.builder.ins().br_table(own, table);
-        self.builder.switch_to_block(self.resumptions[0]);
+        self.resumptions = (0..=frame.stops.len()).map(|_| self.backend.new_block()).collect();
+        let point = self.backend.load(Width::Word, self.frame, 0);
+        let own = self.with(Binary::Add, point, -(frame.first as Word));
+        self.backend.branch_by(own, &self.resumptions);
+        self.backend.switch_to(self.resumptions[0]);
         self.restore(frame, &self.function.parameters);
         let kept = FRAME_HEADER_BYTES + if self.function.is_entry { self.function.slots[0].bytes } else { 0 };
-        let rest = self.builder.ins().iadd_imm_s(self.frame, kept);
+        let rest = self.with(Binary::Add, self.frame, kept);
         self.zero(rest, frame.bytes - kept);
         if self.unit.summary.recursive[self.id] {
             self.burn_fuel();
@@ -54,7 +46,7 @@ impl<'a> Translator<'a> {
                     self.note_change(before, after);
                     self.observe(*access, after, true);
                 }
-                self.store(*access, *value, MemFlagsData::trusted());
+                self.store(*access, *value);
             }
             Instruction::Scrub(slot) if self.frame_layout().is_some() => {
                 let pointer = self.slot_pointer(*slot);
@@ -81,7 +73,7 @@ impl<'a> Translator<'a> {
             }
             Instruction::Reach(statement) => {
                 let (table, set) = (self.field(offset_of!(Context, reached)), self.constant(1));
-                self.builder.ins().istore8(MemFlagsData::trusted(), set, table, *statement as i32);
+                self.backend.store(true, set, table, *statement);
             }
             Instruction::Turn(turn) => self.turn_in_steps(turn, plan),
             Instruction::Changed(before, after) => {
@@ -102,38 +94,38 @@ impl<'a> Translator<'a> {
     fn suspend(&mut self, reply: Reply) {
         let (frame, point, live) = self.own_stop().expect("the plan has a point for each instruction that suspends");
         let number = self.constant((frame.first + point) as Word);
-        self.builder.ins().store(MemFlagsData::trusted(), number, self.frame, 0);
-        let saved = self.builder.ins().iadd_imm_s(self.frame, frame.saved);
+        self.backend.store(false, number, self.frame, 0);
+        let saved = self.with(Binary::Add, self.frame, frame.saved);
         self.store_words(saved, &Vec::from_iter(live.iter().map(|&register| Operand::Register(register))));
-        let unused = self.builder.ins().iadd_imm_s(saved, 8 * live.len() as Word);
+        let unused = self.with(Binary::Add, saved, 8 * live.len() as Word);
         self.zero(unused, frame.bytes - frame.saved - 8 * live.len() as Word);
         self.reply(reply);
-        self.builder.switch_to_block(self.resumptions[point]);
+        self.backend.switch_to(self.resumptions[point]);
         self.restore(frame, live);
     }
 
-    fn suspend_if(&mut self, condition: Value) {
+    fn suspend_if(&mut self, condition: B::Value) {
         self.rarely(condition, |this| this.suspend(Reply::Suspended));
     }
 
-    fn store_words(&mut self, pointer: Value, words: &[Operand]) {
+    fn store_words(&mut self, pointer: B::Value, words: &[Operand]) {
         for (position, &word) in words.iter().enumerate() {
             let value = self.value(word);
-            self.builder.ins().store(MemFlagsData::trusted(), value, pointer, 8 * position as i32);
+            self.backend.store(false, value, pointer, 8 * position);
         }
     }
 
     fn restore(&mut self, frame: &Frame, registers: &[Register]) {
-        let saved = self.builder.ins().iadd_imm_s(self.frame, frame.saved);
+        let saved = self.with(Binary::Add, self.frame, frame.saved);
         for (position, &register) in registers.iter().enumerate() {
-            let value = self.builder.ins().load(I64, MemFlagsData::trusted(), saved, 8 * position as i32);
+            let value = self.backend.load(Width::Word, saved, 8 * position);
             self.set(register, value);
         }
     }
 
     fn reply(&mut self, reply: Reply) {
         let reply = self.constant(reply as Word);
-        self.builder.ins().return_(&[reply]);
+        self.backend.give(reply);
     }
 
     /// Returns to the engine, which has stopped the process for good or will try the same step again.
@@ -146,39 +138,39 @@ impl<'a> Translator<'a> {
         self.aside(stopped, |this, _| this.stop());
     }
 
-    pub fn return_to_frame(&mut self, value: Value) {
+    pub fn return_to_frame(&mut self, value: B::Value) {
         self.set_field(offset_of!(Context, result), value);
         self.reply(Reply::Returned);
     }
 
-    fn call_in_steps(&mut self, function: FunctionId, arguments: &[Operand], plan: &Plan) -> Value {
+    fn call_in_steps(&mut self, function: FunctionId, arguments: &[Operand], plan: &Plan) -> B::Value {
         let (Some(callee), Some(own)) = (&plan.frames[function], self.frame_layout()) else {
             let result = self.call(function, arguments);
             self.stop_if_stopped();
             return result;
         };
-        let (next, start) = (self.builder.ins().iadd_imm_s(self.frame, own.bytes), self.constant(callee.first as Word));
-        self.builder.ins().store(MemFlagsData::trusted(), start, next, 0);
-        let parameters = self.builder.ins().iadd_imm_s(next, callee.saved);
+        let (next, start) = (self.with(Binary::Add, self.frame, own.bytes), self.constant(callee.first as Word));
+        self.backend.store(false, start, next, 0);
+        let parameters = self.with(Binary::Add, next, callee.saved);
         self.store_words(parameters, arguments);
         self.suspend(Reply::Called);
         self.field(offset_of!(Context, result))
     }
 
-    fn raise(&mut self, raised: Value) {
+    fn raise(&mut self, raised: B::Value) {
         let before = self.field(offset_of!(Context, flags));
-        let after = self.builder.ins().bor(before, raised);
+        let after = self.backend.binary(Binary::Or, before, raised);
         self.set_field(offset_of!(Context, flags), after);
     }
 
-    fn note_change(&mut self, before: Value, after: Value) {
+    fn note_change(&mut self, before: B::Value, after: B::Value) {
         const { assert!(flags::CHANGED == 1) };
-        let differs = self.builder.ins().icmp(IntCC::NotEqual, before, after);
-        let changed = self.builder.ins().uextend(I64, differs);
+        let differs = self.backend.compare(Comparison::Signed(Operator::NotEqual), before, after);
+        let changed = self.backend.widen(differs);
         self.raise(changed);
     }
 
-    fn observe(&mut self, access: Access, value: Value, write: bool) {
+    fn observe(&mut self, access: Access, value: B::Value, write: bool) {
         if access.manner == Manner::Initial || !self.unit.program.roots[access.place.root].visible {
             return;
         }
@@ -210,11 +202,11 @@ impl<'a> Translator<'a> {
             // Between a critical section and the next lap, loops belong to the exit protocol.
             const { assert!(flags::ROUND == flags::LAPPING << 1) };
             let before = self.field(offset_of!(Context, flags));
-            let clear = self.builder.ins().bnot(before);
-            let entering = self.builder.ins().band_imm_s(clear, flags::LAPPING);
-            let round = self.builder.ins().iadd(entering, entering);
-            let after = self.builder.ins().bor(before, round);
-            let after = self.builder.ins().band_imm_s(after, !when(turn.lap, flags::LAPPING));
+            let clear = self.with(Binary::Xor, before, -1);
+            let entering = self.with(Binary::And, clear, flags::LAPPING);
+            let round = self.backend.binary(Binary::Add, entering, entering);
+            let after = self.backend.binary(Binary::Or, before, round);
+            let after = self.with(Binary::And, after, !when(turn.lap, flags::LAPPING));
             self.set_field(offset_of!(Context, flags), after);
         }
         if let Some((frame, point, _)) = self.own_stop() {
@@ -222,7 +214,7 @@ impl<'a> Translator<'a> {
             let (last, own) =
                 (self.field(offset_of!(Context, last_turn)), self.constant((frame.first + point) as Word));
             self.set_field(offset_of!(Context, last_turn), own);
-            let is_idle = self.builder.ins().icmp(IntCC::Equal, last, own);
+            let is_idle = self.backend.compare(Comparison::Signed(Operator::Equal), last, own);
             self.suspend_if(is_idle);
         }
     }

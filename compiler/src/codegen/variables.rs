@@ -1,19 +1,17 @@
-//! Lets registers that are never live together share one of Cranelift's variables.
+//! Lets registers that are never live together share one of the back end's variables.
 //!
 //! Cranelift keeps a table of blocks for each variable, so one variable for each register would take memory in the
-//! square of a function's size.
+//! square of a function's size. WebAssembly allows only so many.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_frontend::{FunctionBuilder, Variable};
-
+use super::backend::Backend;
 use crate::analyse::flow::Liveness;
 use crate::ir::{Function, Register};
 
 /// For each register that is used, its variable.
-pub fn assign(function: &Function, builder: &mut FunctionBuilder) -> Vec<Option<Variable>> {
+pub fn assign<B: Backend>(function: &Function, backend: &mut B) -> Vec<Option<B::Variable>> {
     let mut spans: Vec<(usize, usize, Register)> = spans(function)
         .into_iter()
         .zip(0..)
@@ -26,7 +24,7 @@ pub fn assign(function: &Function, builder: &mut FunctionBuilder) -> Vec<Option<
         let in_use = &mut in_use[usize::from(real)];
         let free = in_use.peek().is_some_and(|Reverse((until, _))| *until < first).then(|| in_use.pop()).flatten();
         let reused = free.and_then(|Reverse((_, earlier)): Reverse<(usize, Register)>| variables[earlier]);
-        let variable = reused.unwrap_or_else(|| builder.declare_var(if real { F64 } else { I64 }));
+        let variable = reused.unwrap_or_else(|| backend.variable(real));
         in_use.push(Reverse((last, register)));
         variables[register] = Some(variable);
     }

@@ -45,9 +45,11 @@ pub enum Command {
     Check(Check),
     /// Compile in memory and run once on OS threads
     #[command(after_help = "Example:\n  cobegin run buffer.pas -D n=4 --yields")]
+    #[cfg(feature = "native")]
     Run(Run),
     /// Make a native executable that needs no cobegin
     #[command(after_help = "Example:\n  cobegin build lost_update.pas --yields -o lost_update && ./lost_update")]
+    #[cfg(feature = "native")]
     Build(Build),
     /// Run many times, and count the outcomes
     #[command(after_help = "Example:\n  cobegin race lost_update.pas --runs 10000 --html runs.html")]
@@ -55,17 +57,25 @@ pub enum Command {
     /// Show one run of `race` or `verify` again, step by step
     #[command(after_help = "Example:\n  cobegin replay lock.pas --schedule TOKEN")]
     Replay(Replay),
+    /// Be the scheduler: choose who takes each step
+    #[command(after_help = "Example:\n  cobegin step lock.pas")]
+    Step(Step),
+    /// Tell the playground's editor what to mark
+    #[cfg(not(feature = "native"))]
+    Assist(Program),
     /// Try every interleaving: prove the program right, or show the shortest way it fails
     #[command(after_help = "Examples:\n  cobegin verify peterson.pas\n  cobegin verify buffer.pas --signal all")]
     Verify(Verify),
     /// Verify many answers to one exercise
     #[command(after_help = "Example:\n  cobegin grade exercise.pas answers/ -D n=4 --csv > marks.csv")]
+    #[cfg(feature = "native")]
     Grade(Grade),
     /// Check Hoare triples, proof outlines and monitor invariants, for all values
     #[command(after_help = "Example:\n  echo '{ ? } x := 2 * x + 1 { x > 6 }' | cobegin prove - --steps")]
     Prove(Prove),
     /// Time sequential against concurrent
     #[command(after_help = "Example:\n  cobegin time sort.pas --compare whole,halves -D n=2000,4000,8000")]
+    #[cfg(feature = "native")]
     Time(Time),
     /// Draw the precedence graph of a program, or of a list of arrows, DOT or Mermaid
     #[command(after_help = "Example:\n  cobegin graph order.pas --format svg > order.svg")]
@@ -79,9 +89,11 @@ pub enum Command {
     #[command(after_help = "Example:\n  cobegin fmt pasted.pas")]
     Fmt(Fmt),
     /// Serve an editor, over standard input and output
+    #[cfg(feature = "native")]
     Lsp(Lsp),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  cobegin completions bash > ~/.local/share/bash-completion/completions/cobegin")]
+    #[cfg(feature = "native")]
     Completions { shell: clap_complete::Shell },
 }
 
@@ -249,6 +261,27 @@ pub struct Replay {
     /// The token that `race` or `verify` printed
     #[arg(long, value_name = "TOKEN")]
     pub schedule: String,
+    #[command(flatten)]
+    pub additions: Additions,
+    #[command(flatten)]
+    pub page: Page,
+    #[command(flatten)]
+    pub program: Program,
+}
+
+#[derive(Args)]
+pub struct Step {
+    /// Start where this run ends
+    #[arg(long, value_name = "TOKEN")]
+    pub schedule: Option<String>,
+    /// Ask nothing, and only say whether it can still go wrong from there
+    #[arg(long)]
+    pub verify: bool,
+    /// What the program reads
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    pub input: String,
+    #[command(flatten)]
+    pub limits: Limits,
     #[command(flatten)]
     pub additions: Additions,
     #[command(flatten)]

@@ -1,20 +1,16 @@
 //! Results go to standard output, and all else to standard error.
-//!
-//! The text already has its colours or not. `anstream` makes a Windows console understand them.
 
 use std::io::{IsTerminal, Read, Write};
-use std::time::Duration;
 
-use anstream::AutoStream;
 use clap::ColorChoice;
 use cobegin_grammar::diagnostic::Diagnostic;
 use cobegin_runtime::input::Input;
 use cobegin_runtime::interrupt;
 use cobegin_runtime::routines::Routine;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
 use super::Stop;
+use super::outside::{self, Progress};
 use crate::ir::{Instruction, Program};
 use crate::report::diagnostics;
 use crate::report::style::{Style, folded};
@@ -36,11 +32,7 @@ impl Console {
     pub fn new(color: ColorChoice, json: bool) -> Self {
         let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
-        let columns = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
-        let width = columns
-            .or_else(|| terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into()))
-            .unwrap_or(USUAL_COLUMNS)
-            .max(FEWEST_COLUMNS);
+        let width = outside::columns().unwrap_or(USUAL_COLUMNS).max(FEWEST_COLUMNS);
         let style = |is_terminal: bool| Style {
             color: color == ColorChoice::Always || color == ColorChoice::Auto && is_terminal && wanted,
             width,
@@ -49,7 +41,7 @@ impl Console {
     }
 
     pub fn print(&self, text: &str) -> Result<(), Stop> {
-        let mut stdout = AutoStream::always(std::io::stdout().lock());
+        let mut stdout = outside::output();
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
             Err(error) if !interrupt::is_closed_pipe(&error) => Err(format!("cannot write the output: {error}").into()),
             _ => Ok(()),
@@ -67,7 +59,7 @@ impl Console {
 
     pub fn aside(&self, text: &str) {
         // With standard error closed there is nobody left to tell.
-        let _ = AutoStream::always(std::io::stderr().lock()).write_all(text.as_bytes());
+        let _ = outside::errors().write_all(text.as_bytes());
     }
 
     /// They fit a terminal. Anywhere else each message stays on one line, for the tools that read them.
@@ -83,19 +75,9 @@ impl Console {
         self.aside(&format!("{}: {}\n", self.err.bad("error"), Vec::from_iter(lines).join("\n  ")));
     }
 
-    /// Shows only on a terminal. Without a length, it counts.
-    pub fn progress(&self, length: Option<u64>, unit: &str) -> ProgressBar {
-        let template = if length.is_some() {
-            format!("{{bar:30}} {{human_pos}}/{{human_len}} {unit}")
-        } else {
-            format!("{{spinner}} {{human_pos}} {unit}, {{elapsed}}")
-        };
-        let bar = length.map_or_else(ProgressBar::new_spinner, ProgressBar::new).with_finish(ProgressFinish::AndClear);
-        bar.set_style(ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar()));
-        if !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(200));
-        }
-        bar
+    /// Without a length, it counts.
+    pub fn progress(&self, length: Option<u64>, unit: &str) -> Progress {
+        outside::progress(length, unit)
     }
 
     /// All of standard input, if the program reads any.
@@ -113,7 +95,7 @@ impl Console {
             self.aside(&format!("The program reads. Type all of its input, then {ending}.\n"));
         }
         let mut bytes = Vec::new();
-        std::io::stdin()
+        outside::input()
             .take(INPUT_BYTES + 1)
             .read_to_end(&mut bytes)
             .map_err(|error| format!("cannot read standard input: {error}"))?;

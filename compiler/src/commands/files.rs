@@ -1,10 +1,12 @@
 //! Reads sources, and writes results whole or not at all.
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use cobegin_grammar::limits::SOURCE_BYTES;
 
+use super::outside;
+pub use super::outside::is_same;
 use crate::source::Sources;
 
 pub fn read_sources(paths: &[PathBuf]) -> Result<Sources, String> {
@@ -19,8 +21,8 @@ pub fn read_sources(paths: &[PathBuf]) -> Result<Sources, String> {
         let mut bytes = Vec::new();
         let mut read_all = |source: &mut dyn Read| source.take(SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
         let read = match is_standard_input(path) {
-            true => read_all(&mut std::io::stdin()),
-            false => std::fs::File::open(path).and_then(|mut file| read_all(&mut file)),
+            true => read_all(&mut outside::input()),
+            false => outside::open(path).and_then(|mut file| read_all(&mut file)),
         };
         total += read.map_err(|error| refuse(reason(&error)))?;
         let text = cobegin_grammar::decode::decode(&bytes).map_err(refuse)?;
@@ -53,11 +55,6 @@ pub fn reason(error: &std::io::Error) -> String {
         .to_lowercase()
 }
 
-pub fn is_same(first: &Path, second: &Path) -> bool {
-    // Opening a pipe to compare it could wait for ever.
-    first.is_file() && second.is_file() && same_file::is_same_file(first, second).unwrap_or(false)
-}
-
 /// Refuses a destination before any time is spent on what would go there.
 pub fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<(), String> {
     let looks_like_source = path.extension().is_some_and(|extension| {
@@ -67,7 +64,7 @@ pub fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<(), String>
         "that would overwrite a source file"
     } else if path.is_dir() {
         "it is a folder"
-    } else if !folder_of(path).is_dir() {
+    } else if !outside::is_folder(folder_of(path)) {
         "there is no such folder"
     } else {
         return Ok(());
@@ -79,22 +76,7 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A file that exists keeps its permissions, unless it becomes an executable.
 pub fn write(path: &Path, bytes: &[u8], executable: bool) -> Result<(), String> {
-    let (target, before) = (path.canonicalize().unwrap_or_else(|_| path.into()), path.metadata().ok());
-    let replace = || {
-        if before.as_ref().is_some_and(|before| !before.is_file()) {
-            return std::fs::write(path, bytes);
-        }
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if executable { 0o777 } else { 0o666 }));
-        let mut draft = builder.prefix(".cobegin").tempfile_in(folder_of(&target))?;
-        draft.write_all(bytes)?;
-        if let Some(before) = before.as_ref().filter(|_| !executable) {
-            draft.as_file().set_permissions(before.permissions())?;
-        }
-        draft.persist(&target).map(drop).map_err(|refused| refused.error)
-    };
-    replace().map_err(|error| format!("cannot write {}: {}", path.display(), reason(&error)))
+    outside::replace(path, bytes, executable)
+        .map_err(|error| format!("cannot write {}: {}", path.display(), reason(&error)))
 }

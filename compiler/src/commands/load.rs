@@ -49,7 +49,9 @@ impl Program {
     /// Its files, and after them those that they include.
     pub(super) fn sources(&self) -> Result<Sources, String> {
         let mut sources = files::read_sources(&self.files)?;
-        includes::follow(&mut sources, &self.asked())?;
+        if cfg!(feature = "native") {
+            includes::follow(&mut sources, &self.asked())?;
+        }
         Ok(sources)
     }
 }

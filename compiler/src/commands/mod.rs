@@ -1,14 +1,11 @@
 //! The commands. Only they touch files and the terminal.
 
-mod allocator;
-mod build;
 mod check;
 mod cli;
 mod clients;
 mod console;
 mod files;
 mod fmt;
-mod grade;
 mod graph;
 mod includes;
 mod load;
@@ -16,9 +13,26 @@ mod prove;
 mod race;
 mod replay;
 mod rewrite;
-mod run;
-mod time;
+mod step;
 mod verify;
+
+#[cfg(feature = "native")]
+mod allocator;
+#[cfg(feature = "native")]
+mod build;
+#[cfg(feature = "native")]
+mod grade;
+#[cfg(feature = "native")]
+mod run;
+#[cfg(feature = "native")]
+mod system;
+#[cfg(feature = "native")]
+mod time;
+
+#[cfg(not(feature = "native"))]
+mod assist;
+#[cfg(not(feature = "native"))]
+mod browser;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -27,9 +41,16 @@ use clap::{CommandFactory, Parser};
 use cobegin_runtime::{internal, interrupt, room};
 use serde_json::json;
 
+#[cfg(feature = "native")]
 pub use allocator::Allocator;
+#[cfg(not(feature = "native"))]
+use browser as outside;
+#[cfg(not(feature = "native"))]
+pub use browser::hosted;
 use cli::{Cli, Command};
 use console::Console;
+#[cfg(feature = "native")]
+use system as outside;
 
 /// The exit statuses, which scripts depend on.
 pub const FINE: u8 = 0;
@@ -52,6 +73,7 @@ impl From<String> for Stop {
 
 type Status = Result<u8, Stop>;
 
+#[cfg(feature = "native")]
 pub fn main() -> std::process::ExitCode {
     // Windows's shells leave `*.pas` to the program.
     let arguments: Vec<OsString> = wild::args_os().collect();
@@ -85,7 +107,7 @@ fn obey(mut arguments: Vec<OsString>) -> u8 {
         Ok(cli) => cli,
         Err(error) => {
             // With the terminal gone there is nobody to tell.
-            let _ = error.print();
+            let _ = outside::show_usage(&error);
             if error.use_stderr() && arguments.iter().any(|argument| argument == "--json") {
                 let _ = Console::new(clap::ColorChoice::Never, true)
                     .document(&json!({"error": error.kind().to_string(), "diagnostics": []}));
@@ -121,20 +143,29 @@ fn names_a_file_first(arguments: &[OsString]) -> bool {
 fn dispatch(command: Command, console: &Console) -> Status {
     match command {
         Command::Check(options) => check::check(&options, console),
+        #[cfg(feature = "native")]
         Command::Run(options) => run::run(&options, console),
+        #[cfg(feature = "native")]
         Command::Build(options) => build::build(&options, console),
         Command::Race(options) => race::race(&options, console),
         Command::Replay(options) => replay::replay(&options, console),
+        Command::Step(options) => step::step(&options, console),
+        #[cfg(not(feature = "native"))]
+        Command::Assist(program) => assist::assist(&program, console),
         Command::Verify(options) => verify::verify(&options, console),
+        #[cfg(feature = "native")]
         Command::Grade(options) => grade::grade(&options, console),
         Command::Prove(options) => prove::prove(&options, console),
+        #[cfg(feature = "native")]
         Command::Time(options) => time::time(&options, console),
         Command::Graph(options) => graph::graph(&options, console),
         Command::Rewrite(options) => rewrite::rewrite(&options, console),
         Command::Fmt(options) => fmt::fmt(&options, console),
+        #[cfg(feature = "native")]
         Command::Lsp(options) => {
             Ok(crate::lsp::serve_as_asked(load::settings(&options.meaning)?, options.meaning.asked())?)
         }
+        #[cfg(feature = "native")]
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "cobegin", &mut script);

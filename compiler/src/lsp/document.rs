@@ -13,26 +13,12 @@ use crate::asked::Asked;
 use crate::check::{Mention, Mentioned, Settings};
 use crate::hir::{Home, RoutineId, RoutineKind, VariableId};
 use crate::ir::Sharing;
+use crate::lower;
 use crate::pipeline::Front;
 use crate::source::{SourceFile, Sources};
-use crate::{lower, prove};
 
 pub struct Document {
     front: Front,
-}
-
-/// A file of triples is no program, so its obligations take the place of the checker's diagnostics. A monitor with
-/// assertions gets them as well.
-fn add_proofs(front: &mut Front) {
-    let text = &front.sources.files[0].text;
-    if !text.contains('{') || front.dialect != Dialect::Course {
-        return;
-    }
-    let proofs = prove::prove_what_is_asserted(&front.sources, &front.settings);
-    if proofs.pieces.iter().any(|proof| matches!(proof.subject, prove::Subject::Triple(_))) {
-        front.checked.diagnostics.clone_from(&proofs.diagnostics);
-    }
-    front.checked.diagnostics.extend(proofs.pieces.iter().flat_map(crate::report::prove::complaints));
 }
 
 impl Document {
@@ -49,7 +35,7 @@ impl Document {
         }
         // The server's `-D` flags are for all files at once.
         front.checked.diagnostics.retain(|diagnostic| diagnostic.code != "unused-define");
-        add_proofs(&mut front);
+        front.add_proofs();
         Document { front }
     }
 

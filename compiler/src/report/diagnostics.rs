@@ -14,12 +14,12 @@ use crate::source::Sources;
 /// A longer line is not quoted, only named.
 const QUOTED_BYTES: usize = 400;
 
-fn severity_name(severity: Severity) -> &'static str {
+pub(crate) fn severity_name(severity: Severity) -> &'static str {
     ["error", "warning", "note"][severity as usize]
 }
 
 /// Errors take the places first, and the order of the source stays.
-fn kept(all: &[Diagnostic]) -> Vec<&Diagnostic> {
+pub(crate) fn kept(all: &[Diagnostic]) -> Vec<&Diagnostic> {
     let mut positions = Vec::from_iter(0..all.len());
     positions.sort_by_key(|&position| all[position].severity);
     positions.truncate(DIAGNOSTICS);

@@ -1,37 +1,24 @@
 //! Results as text, JSON and web pages. Nothing here does I/O.
 
+pub(crate) mod by_hand;
 pub mod diagnostics;
 pub(crate) mod formula;
+pub mod graph;
+pub mod html;
+pub(crate) mod once;
 pub(crate) mod prove;
+pub mod race;
+mod races;
+pub(crate) mod sequences;
+mod shell;
+pub(crate) mod speedup;
 pub mod style;
+mod table;
+pub mod time;
+pub mod tokens;
+pub mod trace;
+pub mod values;
+pub mod verify;
 
 #[cfg(feature = "native")]
 pub(crate) mod grade;
-#[cfg(feature = "native")]
-pub mod graph;
-#[cfg(feature = "native")]
-pub mod html;
-#[cfg(feature = "native")]
-pub(crate) mod once;
-#[cfg(feature = "native")]
-pub mod race;
-#[cfg(feature = "native")]
-mod races;
-#[cfg(feature = "native")]
-pub(crate) mod sequences;
-#[cfg(feature = "native")]
-mod shell;
-#[cfg(feature = "native")]
-pub(crate) mod speedup;
-#[cfg(feature = "native")]
-mod table;
-#[cfg(feature = "native")]
-pub mod time;
-#[cfg(feature = "native")]
-pub mod tokens;
-#[cfg(feature = "native")]
-pub mod trace;
-#[cfg(feature = "native")]
-pub mod values;
-#[cfg(feature = "native")]
-pub mod verify;

@@ -129,6 +129,11 @@ pub fn routine_named(name: &str) -> Option<&'static str> {
     meanings(name).find_map(Meaning::as_routine)
 }
 
+/// Whether it can be one, somewhere.
+pub fn is_keyword(name: &str) -> bool {
+    meanings(name).any(|meaning| matches!(meaning, Meaning::Keyword(_)))
+}
+
 /// The canonical name of a built-in type.
 pub fn type_named(name: &str) -> Option<&'static str> {
     meanings(name).find_map(Meaning::as_type)

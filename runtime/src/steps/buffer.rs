@@ -50,7 +50,9 @@ impl Buffer {
             capacity = capacity.min((bytes / (8 * stride_words)).max(FEWEST_PROCESSES));
         }
         loop {
-            if let Some(mut reservation) = Reservation::new(8 * (global_words + stride_words * capacity)) {
+            if let Some(mut reservation) =
+                Reservation::new(8 * (global_words as u64 + stride_words as u64 * capacity as u64))
+            {
                 let (start, capacity) = (reservation.start().cast(), capacity as Pid);
                 return Buffer { start, _reservation: reservation, global_words, stride_words, capacity };
             }

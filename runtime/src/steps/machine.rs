@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::buffer::{Buffer, SLOT_BYTES, Slot};
 use super::deeds::Deeds;
 use super::order::Calls;
+use super::schedule::Move;
 use super::{Action, Executable, FRAME_HEADER_BYTES, Point, Reply, flags, room, workers};
 use crate::failure::{Failure, Fault, FaultKind};
 use crate::input::Input;
@@ -169,6 +170,21 @@ impl Machine {
         self.task_mut(main).state = State::Ready;
         self.push_first_frame(main, 0);
         self.settle(0)
+    }
+
+    /// Boots, and takes moves that are known to be possible. Its processes are marked as a search marks them.
+    pub(super) fn boot_through(&mut self, moves: &[Move], fuel: u64) -> Moved {
+        let mut moved = self.boot(fuel);
+        for Move { pid, choices } in moves {
+            if self.executable.has_sections {
+                self.mark_those_away();
+            }
+            self.context.fuel = fuel as Word;
+            self.choices.script.clone_from(choices);
+            moved = self.step(*pid);
+            self.choices.script.clear();
+        }
+        moved
     }
 
     pub(super) fn step(&mut self, pid: Pid) -> Moved {

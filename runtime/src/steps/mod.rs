@@ -3,6 +3,7 @@
 //! [`Machine`] takes steps. [`sample`], [`trace`], [`verify`], [`sequences`] and [`precedence`] only choose who moves.
 
 mod buffer;
+pub mod by_hand;
 mod deeds;
 mod dismissal;
 mod engine;

@@ -54,6 +54,13 @@ impl Schedule {
     pub fn of(moves: Vec<Move>) -> Self {
         Schedule::Listed { moves, cycle_from: None }
     }
+
+    pub(super) fn prepend(&mut self, earlier: &[Move]) {
+        if let Schedule::Listed { moves, cycle_from } = self {
+            moves.splice(..0, earlier.iter().cloned());
+            *cycle_from = cycle_from.map(|start| start + earlier.len());
+        }
+    }
 }
 
 fn check(numbers: &[u64]) -> u64 {

@@ -29,6 +29,8 @@ pub enum CellKind {
     Automatic,
     Condition,
     Messages,
+    /// Of a `fifo_queue`.
+    Values,
 }
 
 /// A value, or a queue of names, or both.
@@ -55,7 +57,8 @@ pub(super) fn cells(machine: &Machine) -> Vec<Cell> {
         cells.extend((fits && cells.len() < MOST).then_some(Cell { name, kind, offset, ty }));
     };
     manifest.data_globals().for_each(|global| add(global.name.clone(), CellKind::Variable, global.ty, global.offset));
-    let synchronises = |ty: &Type| matches!(ty, Type::Semaphore { .. } | Type::Condition | Type::Monitor { .. });
+    let synchronises =
+        |ty: &Type| matches!(ty, Type::Semaphore { .. } | Type::Condition | Type::Monitor { .. } | Type::Queue { .. });
     manifest.each_part(&synchronises, &mut |name, ty, offset| match &manifest.types[ty] {
         Type::Monitor { fields, .. } => {
             let queues = [
@@ -69,6 +72,7 @@ pub(super) fn cells(machine: &Machine) -> Vec<Cell> {
                 add(format!("{name}.{}", field.name), CellKind::Variable, field.ty, offset + field.offset)
             });
         }
+        Type::Queue { .. } => add(name.into(), CellKind::Values, ty, offset),
         Type::Condition => add(name.into(), CellKind::Condition, ty, offset),
         _ => add(name.into(), CellKind::Semaphore, ty, offset),
     });
@@ -77,6 +81,13 @@ pub(super) fn cells(machine: &Machine) -> Vec<Cell> {
 }
 
 impl Cell {
+    fn values(&self, machine: &Machine) -> Option<Vec<String>> {
+        let Type::Queue { element } = machine.manifest().types[self.ty] else { return None };
+        let fifo = machine.mail.fifos.get(&self.offset)?;
+        let words = Vec::from_iter(fifo.words.iter().take(MOST * fifo.width).copied());
+        Some(words.chunks(fifo.width).map(|it| Value::decode(machine.manifest(), element, it).brief()).collect())
+    }
+
     pub(super) fn content(&self, machine: &Machine) -> Content {
         let (at, queues) = (self.offset, monitor::queues(self.offset));
         let (value, members): (String, &[Queue]) = match self.kind {
@@ -91,6 +102,9 @@ impl Cell {
             CellKind::Urgent => (String::new(), &[queues.resumed, queues.urgent]),
             CellKind::Automatic => (String::new(), &[queues.refused, queues.untried]),
             CellKind::Condition => (String::new(), &[Queue(at)]),
+            CellKind::Values => {
+                return Content { value: String::new(), queue: self.values(machine).unwrap_or_default() };
+            }
             CellKind::Messages => {
                 let queue = |(to, from, count): (Word, Word, usize)| {
                     let noun = if count == 1 { "message" } else { "messages" };

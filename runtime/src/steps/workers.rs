@@ -46,6 +46,9 @@ fn join<T>(thread: std::thread::ScopedJoinHandle<'_, T>) -> T {
 
 /// Every use of a machine happens inside this.
 pub fn with_room<T: Send>(manifest: &Manifest, work: impl FnOnce() -> T + Send) -> T {
+    if cfg!(target_family = "wasm") {
+        return work();
+    }
     std::thread::scope(|scope| join(spawn(scope, manifest, work)))
 }
 

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use memmap2::{MmapMut, MmapOptions};
-
 use super::room;
 
 /// Assumed where the system does not say.
@@ -12,23 +10,40 @@ const MODEST_MEMORY: u64 = 4 << 30;
 const RESERVATIONS: u64 = 64;
 /// Windows counts every reserved page against its paging file, touched or not.
 const RESERVATION_ON_WINDOWS: u64 = 128 << 20;
+/// In WebAssembly every byte is real, and has to be zeroed.
+const RESERVATION_IN_A_BROWSER: u64 = 4 << 20;
 
-/// Zeroed memory, aligned to a page.
-pub(crate) struct Reservation(MmapMut);
+/// Zeroed memory, aligned at least to a word.
+#[cfg(not(target_family = "wasm"))]
+pub(crate) struct Reservation(memmap2::MmapMut);
+#[cfg(target_family = "wasm")]
+pub(crate) struct Reservation(Vec<u64>);
 
 impl Reservation {
-    pub fn new(bytes: usize) -> Option<Self> {
-        MmapOptions::new().len(bytes).no_reserve_swap().map_anon().ok().map(Reservation)
+    #[cfg(not(target_family = "wasm"))]
+    pub fn new(bytes: u64) -> Option<Self> {
+        memmap2::MmapOptions::new().len(bytes.try_into().ok()?).no_reserve_swap().map_anon().ok().map(Reservation)
+    }
+
+    #[cfg(target_family = "wasm")]
+    pub fn new(bytes: u64) -> Option<Self> {
+        (Some(bytes) < room::share(4)).then(|| Reservation(vec![0; bytes.div_ceil(8) as usize]))
     }
 
     /// The most that one should take, where reserving is not free.
     pub fn fair_bytes() -> Option<usize> {
-        let bytes = if cfg!(windows) { Some(RESERVATION_ON_WINDOWS) } else { room::share(RESERVATIONS) };
+        let bytes = if cfg!(windows) {
+            Some(RESERVATION_ON_WINDOWS)
+        } else if cfg!(target_family = "wasm") {
+            Some(RESERVATION_IN_A_BROWSER)
+        } else {
+            room::share(RESERVATIONS)
+        };
         bytes.map(|bytes| bytes as usize)
     }
 
     pub fn start(&mut self) -> *mut u8 {
-        self.0.as_mut_ptr()
+        self.0.as_mut_ptr().cast()
     }
 }
 

@@ -6,6 +6,10 @@ use std::sync::OnceLock;
 /// Below this, stacks are shallower than the manual says, and there is one worker.
 const TIGHT_BYTES: u64 = 1 << 30;
 
+/// What a page may expect of a browser.
+#[cfg(not(unix))]
+const BROWSER_BYTES: u64 = 2 << 30;
+
 pub fn limit() -> Option<u64> {
     static LIMIT: OnceLock<Option<u64>> = OnceLock::new();
     *LIMIT.get_or_init(ask_limit)
@@ -21,7 +25,7 @@ fn ask_limit() -> Option<u64> {
 
 #[cfg(not(unix))]
 fn ask_limit() -> Option<u64> {
-    None
+    cfg!(target_family = "wasm").then_some(BROWSER_BYTES)
 }
 
 /// The GNU C library reserves 64 MB of addresses for each thread that allocates. Must come before a second thread.
@@ -39,5 +43,5 @@ pub fn share(parts: u64) -> Option<u64> {
 }
 
 pub fn is_tight() -> bool {
-    limit().is_some_and(|bytes| bytes < TIGHT_BYTES)
+    cfg!(target_family = "wasm") || limit().is_some_and(|bytes| bytes < TIGHT_BYTES)
 }

@@ -8,6 +8,7 @@ use cobegin_runtime::manifest::Manifest;
 use cobegin_runtime::steps::trace::Trace;
 use serde_json::{Value, json};
 
+use super::by_hand::Scene;
 use super::race::Histogram;
 use super::style::grouped;
 use super::time::Timings;
@@ -88,6 +89,15 @@ impl<'p> Page<'p> {
     pub fn replay(&self, manifest: &Manifest, trace: &Trace) -> Result<String, String> {
         let run = player::run(manifest, trace, "The run", None);
         self.render("replay", json!({"heading": super::trace::summary(trace)}), vec![run])
+    }
+
+    pub fn by_hand(&self, scene: &Scene) -> Result<String, String> {
+        let mut run = player::run(scene.manifest, &scene.trace, "", Some(&scene.token()));
+        run["open"] = true.into();
+        if !scene.is_over() {
+            run["ending"] = "".into();
+        }
+        self.render("step", json!({"heading": scene.heading()}), vec![run])
     }
 
     pub fn race(&self, histogram: &Histogram) -> Result<String, String> {

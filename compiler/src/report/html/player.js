@@ -9,11 +9,15 @@
  * @typedef {{process: number, at: At, action: string, printed: string, changes: Changes}} Step
  * @typedef {{name: string, kind: string, shown: boolean}} Cell
  * @typedef {{title: string, token: string | null, processes: string[], cells: Cell[], start: Changes, steps: Step[],
- *   cycle: number | null, fails: boolean, ending: string}} Run
+ *   cycle: number | null, fails: boolean, open?: boolean, ending: string}} Run
  */
 
 const COLOURS = 8;
 const PLAY_MILLISECONDS = 700;
+
+/** The controls follow the page's language, which the playground sets.
+ * @type {(english: string, spanish: string) => string} */
+const say = (english, spanish) => (document.documentElement.lang === "es" ? spanish : english);
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -92,9 +96,9 @@ function go(wanted) {
   showPlaces(history);
   showCells(history);
   slider.value = String(position);
-  const repeats = run.cycle !== null && position > run.cycle ? " (this part repeats for ever)" : "";
-  byId("action").textContent = `Step ${position} of ${run.steps.length}: `;
-  byId("action").append(...(last ? [chip(last.process, false), last.action + repeats] : ["the start"]));
+  const repeats = run.cycle !== null && position > run.cycle ? say(" (this part repeats for ever)", " (se repite para siempre)") : "";
+  byId("action").textContent = `${say("Step", "Paso")} ${position} ${say("of", "de")} ${run.steps.length}: `;
+  byId("action").append(...(last ? [chip(last.process, false), last.action + repeats] : [say("the start", "el comienzo")]));
   byId("output").textContent = taken.map((step) => step.printed).join("");
   byId("ending").textContent = position === run.steps.length ? run.ending : "";
   highlight(byId("source"), last && lineAt(last.at));
@@ -104,7 +108,7 @@ function go(wanted) {
 /** @type {(playing: boolean) => void} */
 function play(playing) {
   window.clearInterval(timer);
-  byId("play").textContent = playing ? "Pause" : "Play";
+  byId("play").textContent = playing ? say("Pause", "Pausa") : say("Play", "Reproducir");
   const advance = () => {
     if (position < run.steps.length) go(position + 1);
     else if (run.cycle !== null) go(run.cycle + 1);
@@ -136,7 +140,7 @@ function choose(number) {
     item.addEventListener("click", () => pauseAt(index + 1));
     byId("steps").append(item);
   });
-  pauseAt(run.fails ? run.steps.length : 0);
+  pauseAt(run.fails || run.open ? run.steps.length : 0);
 }
 
 /** @type {() => void} */
@@ -150,6 +154,9 @@ function wirePlayer() {
     ["last", "End", () => pauseAt(run.steps.length)],
   ];
   controls.forEach(([id, , action]) => byId(id).addEventListener("click", action));
+  document.querySelectorAll("[data-es]").forEach((control) => {
+    control.setAttribute("aria-label", say(control.getAttribute("aria-label") || "", control.getAttribute("data-es") || ""));
+  });
   slider.addEventListener("input", () => pauseAt(Number(slider.value)));
   document.addEventListener("keydown", (event) => {
     const control = controls.find(([, key]) => key.toLowerCase() === event.key.toLowerCase());

@@ -13,6 +13,10 @@ impl Verification {
     pub fn remarks(&self) -> Vec<String> {
         let findings = &self.verdicts.findings;
         let mut remarks = Vec::from_iter(findings.growing.iter().map(|what| format!("This keeps growing: {what}.")));
+        if self.caveats.given_steps > 0 {
+            let steps = counted(self.caveats.given_steps as u64, "step");
+            remarks.push(format!("This is only about the runs that start with the {steps} already taken."));
+        }
         remarks.extend(self.caveats.smaller_size.iter().map(|flags| format!("The search finishes with `{flags}`.")));
         if !findings.unscheduled.is_empty() {
             let count = counted(findings.unscheduled.len() as u64, "way");

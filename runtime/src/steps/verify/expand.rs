@@ -97,7 +97,7 @@ impl<'p> Expander<'p> {
     /// Leaves the first state packed.
     pub fn start(&mut self) -> Result<(), Limit> {
         self.is_settled = false;
-        match self.machine.boot(self.fuel) {
+        match self.machine.boot_through(self.pass.prefix, self.fuel) {
             Moved::Done(_) => self.pack(),
             Moved::Refused | Moved::Failed(..) | Moved::OutOfFuel => Err(Limit::Fuel),
         }

@@ -24,7 +24,7 @@ mod ways;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::reductions::Reductions;
-use super::schedule::Schedule;
+use super::schedule::{Move, Schedule};
 use super::{Executable, workers};
 use crate::failure::Status;
 use crate::input::Input;
@@ -121,6 +121,8 @@ pub enum Aim {
     Glance,
     /// It may stop once it has a counterexample to each of these.
     Find(BTreeSet<Property>),
+    /// It is about the runs that start with these moves, and can use no reductions.
+    After(Vec<Move>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

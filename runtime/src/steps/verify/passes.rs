@@ -8,6 +8,7 @@ use super::search::{Search, Tables};
 use super::{Aim, Findings, Limit, Property, Settings, liveness};
 use crate::steps::Executable;
 use crate::steps::reductions::{Likeness, Reductions};
+use crate::steps::schedule::Move;
 
 /// The states of all the searches that deepen, unless a limit is given, and the longest queues that they admit.
 const DEEPENING_STATES: u64 = 300_000;
@@ -17,6 +18,8 @@ const DEEPEST_WHEN_SHIFTED: u64 = 128;
 /// How one search goes.
 pub struct Pass<'r> {
     pub reductions: &'r Reductions,
+    /// The moves that lead to its first state.
+    pub prefix: &'r [Move],
     /// Nothing for no partial order.
     pub boldness: Option<Boldness>,
     /// Whether members that have globals of their own may change places.
@@ -50,15 +53,19 @@ impl Passes<'_> {
         let is_ordered = self.settings.merge && reductions.prospector.is_some();
         let mut pass = Pass {
             reductions,
+            prefix: if let Aim::After(moves) = &aim { moves } else { &[] },
             boldness: is_ordered.then_some(Boldness::Smallest),
             sorts_cells: true,
             backlog: None,
-            watches_growth: aim != Aim::Glance,
+            watches_growth: matches!(aim, Aim::Decide | Aim::Find(_)),
             enough: if let Aim::Find(wanted) = &aim { Some(wanted.clone()) } else { None },
         };
         let (mut findings, backlog) = self.until_sound(&mut pass, self.settings);
-        if let (Some(backlog), Aim::Decide) = (backlog, aim) {
+        if let (Some(backlog), Aim::Decide) = (backlog, &aim) {
             self.deepen(Pass { boldness: None, watches_growth: false, ..pass }, backlog, &mut findings);
+        } else {
+            let examples = findings.violations.values_mut().map(|example| &mut example.schedule);
+            examples.chain(findings.outcomes.iter_mut().map(|it| &mut it.1)).for_each(|it| it.prepend(pass.prefix));
         }
         findings
     }

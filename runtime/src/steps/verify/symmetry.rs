@@ -3,10 +3,6 @@
 //!
 //! Member `m` of an array has the id `first + m`. To change places is to change both, with all that follows from them.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
-
 use crate::Word;
 use crate::memory::Address;
 use crate::rules::queue::Queue;
@@ -224,7 +220,7 @@ impl<'r> Array<'r> {
         let next = |&pid: &Pid| Some(machine.task(pid).next).filter(|&next| next != 0);
         Key {
             has_ended,
-            content: FxBuildHasher.hash_one(&words[..]),
+            content: digest(words),
             followers: std::iter::successors(Some(pid), next).count(),
             mail: machine.mail.traces_of(self.first_endpoint + member as Word),
             call: machine.calls.position_of(pid),
@@ -277,4 +273,9 @@ fn queue_ending_in(machine: &Machine, pid: Pid) -> Option<Queue> {
         | State::Held
         | State::Spinning => None,
     }
+}
+
+/// It decides the order of the members, and so the schedules, which must not depend on the width of a pointer.
+fn digest(words: &[Word]) -> u64 {
+    words.iter().fold(1, |sum: u64, &word| (sum.rotate_left(26) ^ word as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }

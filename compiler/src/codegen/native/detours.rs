@@ -5,35 +5,20 @@
 
 use std::mem::offset_of;
 
-use cobegin_runtime::manifest::SiteId;
 use cobegin_runtime::routines::{Context, Routine};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Signature};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{FuncId, FuncOrDataId, Linkage, Module};
 
-use super::translate::Translator;
-use super::{Engine, Error, Unit, signature};
-use crate::ir::Operand;
+use super::{Error, Symbols, signature};
 
 /// Where a detour leaves the routine's result, since it may not change any register.
-const RESULT: usize = offset_of!(Context, result);
+pub const RESULT: usize = offset_of!(Context, result);
 
-impl Translator<'_> {
-    pub fn rare_runtime(&mut self, routine: Routine, site: SiteId, values: &[Value], arguments: &[Operand]) -> Value {
-        // The step engine takes these ways at every turn of a spin, and its loops keep little in registers anyway.
-        if let Engine::Steps(_) = self.unit.engine {
-            return self.runtime_with(routine, site, values, arguments);
-        }
-
-        let declared = self.module.declare_function(&name(routine), Linkage::Local, &sparing(self.module, routine));
-        let detour = self.import(declared.expect("a detour is always declared alike"));
-        let mut all = vec![self.context, self.constant(site.into())];
-        all.extend(values);
-        all.extend(arguments.iter().map(|&argument| self.word(argument)));
-        self.builder.ins().call(detour, &all);
-        self.field(RESULT)
-    }
+pub fn declare(module: &mut dyn Module, routine: Routine) -> FuncId {
+    let declared = module.declare_function(&name(routine), Linkage::Local, &sparing(module, routine));
+    declared.expect("a detour is always declared alike")
 }
 
 fn name(routine: Routine) -> String {
@@ -45,8 +30,8 @@ fn sparing(module: &dyn Module, routine: Routine) -> Signature {
 }
 
 /// Defines those that the program's functions have asked for.
-pub(super) fn define_all(module: &mut dyn Module, unit: &Unit) -> Result<(), Error> {
-    for (&routine, &callee) in Routine::ALL.iter().zip(&unit.routines) {
+pub(super) fn define_all(module: &mut dyn Module, symbols: &Symbols) -> Result<(), Error> {
+    for (&routine, &callee) in Routine::ALL.iter().zip(&symbols.routines) {
         if let Some(FuncOrDataId::Func(detour)) = module.get_name(&name(routine)) {
             define(module, routine, detour, callee)?;
         }

@@ -4,17 +4,18 @@ use std::mem::offset_of;
 
 use cobegin_runtime::Word;
 use cobegin_runtime::routines::{Context, Routine};
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, MemFlagsData, Value};
 
-use super::translate::Translator;
-use crate::ir::{Access, Instruction, Manner, Operand, Register, Sharing, Turn};
+use super::selection::Cranelift;
+use crate::codegen::backend::{Backend, Binary};
+use crate::codegen::translate::Translator;
+use crate::ir::{Access, Instruction, Manner, Operand, Operator, Register, Sharing, Turn};
 
 /// A loop that may be waiting offers its core once in this many turns, which is a power of two.
 const TURNS_PER_PAUSE: Word = 64;
 
-impl Translator<'_> {
+impl Translator<'_, Cranelift<'_>> {
     pub fn on_threads(&mut self, instruction: &Instruction, yields: bool) {
         match instruction {
             Instruction::Step { site, .. } if yields => _ = self.runtime(Routine::BeforeStep, *site, &[]),
@@ -59,7 +60,7 @@ impl Translator<'_> {
         let value = match self.sharing(&access) {
             Sharing::Plain => self.load(access, real),
             // A plain load would be merged with earlier ones, and a busy-wait would never end.
-            Sharing::Shared => self.atomic_load(access),
+            Sharing::Shared => self.load_shared(access),
             Sharing::Locked => {
                 self.runtime(Routine::Lock, 0, &[]);
                 let value = self.load(access, real);
@@ -70,36 +71,29 @@ impl Translator<'_> {
         self.set(to, value);
     }
 
-    pub fn atomic_load(&mut self, access: Access) -> Value {
-        let pointer = self.pointer(access.place);
-        let value =
-            self.builder.ins().atomic_load(if access.byte { I8 } else { I64 }, MemFlagsData::trusted(), pointer);
-        if access.byte { self.builder.ins().uextend(I64, value) } else { value }
-    }
-
     fn consistent_store(&mut self, access: Access, value: Operand) {
         match self.sharing(&access) {
-            Sharing::Plain => self.store(access, value, MemFlagsData::trusted()),
+            Sharing::Plain => self.store(access, value),
             Sharing::Locked => {
                 self.runtime(Routine::Lock, 0, &[]);
-                self.store(access, value, MemFlagsData::trusted());
+                self.store(access, value);
                 self.unlock(true);
             }
-            Sharing::Shared if self.module.isa().name() != "x64" => {
+            Sharing::Shared if self.backend.module.isa().name() != "x64" => {
                 let (pointer, value) = self.sized(access, value);
-                self.builder.ins().atomic_store(MemFlagsData::trusted(), value, pointer);
+                self.backend.builder.ins().atomic_store(MemFlagsData::trusted(), value, pointer);
             }
             // x86-64 keeps stores in order. Cranelift drops one that is overwritten or that repeats a value, even if it
             // could trap. A sequence point is a fence to that analysis, and makes no code.
             Sharing::Shared if self.barrier_follows() => {
-                self.builder.ins().sequence_point();
-                self.store(access, value, MemFlagsData::trusted());
-                self.builder.ins().sequence_point();
+                self.backend.builder.ins().sequence_point();
+                self.store(access, value);
+                self.backend.builder.ins().sequence_point();
             }
             // An exchange is a full barrier at a quarter of the cost of `mfence`.
             Sharing::Shared => {
                 let (pointer, value) = self.sized(access, value);
-                self.builder.ins().atomic_rmw(
+                self.backend.builder.ins().atomic_rmw(
                     if access.byte { I8 } else { I64 },
                     MemFlagsData::trusted(),
                     AtomicRmwOp::Xchg,
@@ -112,7 +106,7 @@ impl Translator<'_> {
 
     fn sized(&mut self, access: Access, value: Operand) -> (Value, Value) {
         let (pointer, value) = (self.pointer(access.place), self.word(value));
-        (pointer, if access.byte { self.builder.ins().ireduce(I8, value) } else { value })
+        (pointer, if access.byte { self.backend.builder.ins().ireduce(I8, value) } else { value })
     }
 
     /// Whether another shared store comes before anything that could read shared memory.
@@ -139,11 +133,11 @@ impl Translator<'_> {
         if turn.spin {
             self.runtime(Routine::Spin, turn.site, &[]);
         } else if turn.listening && !turn.counted {
-            let turns = self.builder.use_var(self.turns);
-            let turns = self.builder.ins().iadd_imm_s(turns, 1);
-            self.builder.def_var(self.turns, turns);
-            let phase = self.builder.ins().band_imm_s(turns, TURNS_PER_PAUSE - 1);
-            let is_due = self.compare_with(IntCC::Equal, phase, 0);
+            let turns = self.backend.get(self.turns);
+            let turns = self.with(Binary::Add, turns, 1);
+            self.backend.set(self.turns, turns);
+            let phase = self.with(Binary::And, turns, TURNS_PER_PAUSE - 1);
+            let is_due = self.compare_with(Operator::Equal, phase, 0);
             let polling = Word::from(turn.polling).into();
             self.rarely(is_due, |this| _ = this.rare_runtime(Routine::Pause, turn.site, &[], &[polling]));
         }
