@@ -138,6 +138,7 @@ impl Front {
             // What a syntax error swallowed may be just what a warning would miss.
             checked.diagnostics.retain(Diagnostic::is_error);
         }
+        checked.diagnostics.iter_mut().for_each(|diagnostic| dialect.reword(&mut diagnostic.hints));
         asked.adjust(&mut checked.diagnostics, sources.files.len() as u32 - 1);
         checked.diagnostics.append(&mut diagnostics);
         checked.diagnostics.extend(dialect.announcement().or(second_opinion));

@@ -86,7 +86,7 @@ pub(crate) fn verify_after(
     let settings = Settings { merge: false, ..settings.clone() };
     let searches =
         Searches { plain: jit::for_model(program, Allowed::NONE)?, allowed: Allowed::NONE, settings, progress };
-    let mut findings = searches.up_to(&searches.plain, UNMERGED_STATES, Aim::After(moves.into()));
+    let mut findings = searches.up_to(&searches.plain, u64::MAX, Aim::After(moves.into()));
     findings.outcomes.sort_by(|first, second| first.0.cmp(&second.0));
     Ok(searches.conclude(&searches.plain, findings))
 }

@@ -2,10 +2,10 @@
 
 import { type Position, hideControls, showControls } from "./by_hand";
 import { byId } from "./dom";
-import { commandFor, save } from "./draft";
+import { commandFor } from "./draft";
 import type { Result } from "./engine";
 import type { Form } from "./form";
-import { show, showDrawing, showPage, showText } from "./report";
+import { fade, show, showDrawing, showPage, showText } from "./report";
 import { type Runner, Stopped } from "./runner";
 import { type Word, say, worded } from "./words";
 
@@ -41,6 +41,15 @@ export class Actions {
 
   stop(): void {
     this.runner.stop();
+  }
+
+  /** Nothing that was asked about an earlier text may pass for an answer about this one. */
+  outdate(): void {
+    this.latest++;
+    this.runner.stop();
+    byId("stop", HTMLButtonElement).disabled = true;
+    hideControls();
+    tell(fade() ? "outdated" : undefined);
   }
 
   private attend(work: () => Promise<void>): void {
@@ -116,11 +125,7 @@ export class Actions {
     this.form.schedule = position.schedule;
     showControls(position, {
       go: (next) => {
-        this.attend(async () => {
-          await this.step(next);
-          history.replaceState(null, "", location.pathname);
-          save(this.form.draft);
-        });
+        this.attend(() => this.step(next));
       },
       ask: () => {
         this.attend(async () => {

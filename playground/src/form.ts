@@ -49,13 +49,13 @@ export class Form {
     byId("options", HTMLDetailsElement).open = FIELDS.some((name) => name !== "input" && draft[name] !== "");
   }
 
-  /** A constant that has a value keeps its field for as long as the program names it. */
+  /** A constant that has a value keeps its field while a mistake may hide that it is open. */
   show(assistance: Assistance): void {
     this.editor.show(assistance);
-    const words = new Set(this.editor.text.normalize("NFKC").split(/[^\p{L}\p{N}_]+/u));
+    const isBroken = assistance.diagnostics.some(({ severity }) => severity === "error");
     const missing = new Set(assistance.constants);
     for (const input of constants.querySelectorAll("input")) {
-      const isWanted = missing.delete(input.name) || (input.value !== "" && words.has(input.name));
+      const isWanted = missing.delete(input.name) || (input.value !== "" && isBroken);
       if (!isWanted && input !== document.activeElement) input.parentElement?.remove();
     }
     constants.append(...Array.from(missing, (name) => constantField(name, "")));

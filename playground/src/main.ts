@@ -1,14 +1,13 @@
 // Wires the page up.
 
 import { ACTIONS, Actions, tell } from "./actions";
-import { hideControls } from "./by_hand";
 import { byId, element } from "./dom";
 import { type Draft, EMPTY, commandFor, fromFragment, save, saved, toFragment } from "./draft";
 import type { Assistance } from "./editor";
 import { Form } from "./form";
-import { refresh } from "./report";
+import { refresh, show } from "./report";
 import { Runner, Stopped } from "./runner";
-import { speak } from "./words";
+import { type Word, speak } from "./words";
 
 /** By their paths. The build fills them in. */
 declare const EXAMPLES: Record<string, string>;
@@ -29,11 +28,17 @@ function act(action: (ready: Actions) => void): void {
   });
 }
 
+/** Only a check without the constants' values tells which of them the program leaves open. */
 async function assist(): Promise<void> {
   const draft = form.draft;
+  const ask = async (about: Draft): Promise<Assistance | undefined> => {
+    const result = await (await checker).run(commandFor(about, "assist"));
+    return result.status === 0 ? (JSON.parse(result.output) as Assistance) : undefined;
+  };
   try {
-    const result = await (await checker).run(commandFor(draft, "assist"));
-    if (result.status === 0 && draft.source === form.draft.source) form.show(JSON.parse(result.output) as Assistance);
+    const bare = await ask({ ...draft, constants: [] });
+    const full = draft.constants.length > 0 ? await ask(draft) : bare;
+    if (bare && full && draft.source === form.draft.source) form.show({ ...full, constants: [...bare.constants, ...full.constants] });
   } catch (error) {
     if (!(error instanceof Stopped)) tell("failed", String(error));
   }
@@ -42,10 +47,24 @@ async function assist(): Promise<void> {
 /** From the first change on, a reload gives the draft and not the link. */
 function changed(): void {
   history.replaceState(null, "", location.pathname);
-  if (!save(form.draft)) tell("unsaved");
-  hideControls();
+  const isSaved = save(form.draft);
+  act((ready) => {
+    ready.outdate();
+    if (!isSaved) tell("unsaved");
+  });
   window.clearTimeout(typing);
   typing = window.setTimeout(() => void assist(), TYPING_MILLISECONDS);
+}
+
+function load(draft: Draft, news: Word): void {
+  form.draft = draft;
+  show();
+  void assist();
+  act((ready) => {
+    ready.outdate();
+    tell(news);
+    if (draft.schedule !== "" && news === "ready") ready.perform("step");
+  });
 }
 
 async function open(): Promise<void> {
@@ -56,13 +75,7 @@ async function open(): Promise<void> {
   } catch (error) {
     complaint = error instanceof RangeError ? "tooLarge" : "damaged";
   }
-  form.draft = draft;
-  hideControls();
-  void assist();
-  act((ready) => {
-    tell(complaint ?? "ready");
-    if (draft.schedule !== "" && complaint === undefined) ready.perform("step");
-  });
+  load(draft, complaint ?? "ready");
 }
 
 async function share(): Promise<void> {
@@ -80,8 +93,8 @@ function offerExamples(menu: HTMLSelectElement): void {
   menu.addEventListener("change", () => {
     const source = EXAMPLES[menu.value];
     if (source === undefined) return;
-    form.draft = { ...EMPTY, source };
-    changed();
+    history.replaceState(null, "", location.pathname);
+    load({ ...EMPTY, source }, "ready");
   });
 }
 

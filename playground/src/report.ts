@@ -24,11 +24,20 @@ function framed(page: string): HTMLElement {
 /** A string is a web page. */
 export function show(...parts: (Node | string)[]): void {
   shown = parts;
+  pane.classList.remove("outdated");
   pane.replaceChildren(...parts.map((part) => (typeof part === "string" ? framed(part) : part)));
 }
 
 export function refresh(): void {
+  const { className } = pane;
   show(...shown);
+  pane.className = className;
+}
+
+/** Says whether there is anything. */
+export function fade(): boolean {
+  pane.classList.add("outdated");
+  return shown.length > 0;
 }
 
 export function showText(result: Result): void {

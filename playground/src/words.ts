@@ -37,6 +37,7 @@ const WORDS = {
   states: ["states", "estados"],
   runs: ["runs", "ejecuciones"],
   stopped: ["Stopped, so the answer is unknown.", "Detenido, así que la respuesta es desconocida."],
+  outdated: ["The report is about the program before this change.", "El informe es del programa anterior a este cambio."],
   copied: ["The link is copied.", "El enlace está copiado."],
   linked: ["The link is in the address bar.", "El enlace está en la barra de direcciones."],
   tooLarge: ["This is too large for a link.", "Esto es demasiado grande para un enlace."],

@@ -1,7 +1,7 @@
 // The playground's figures. `COBEGIN` must be a release build.
 
 import * as fs from "node:fs";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, gzipSync } from "node:zlib";
 
 import type { Page } from "playwright-core";
 
@@ -34,8 +34,10 @@ async function enter(source: string, flags: string): Promise<void> {
   await page.waitForTimeout(1000);
 }
 
-const bytes = fs.readdirSync("site").reduce((sum, file) => sum + gzipSync(fs.readFileSync(`site/${file}`)).length, 0);
-console.log(`download, with gzip: ${(bytes / 1e6).toFixed(2)} MB; target: under 2`);
+for (const [name, compress] of [["gzip", gzipSync], ["Brotli", brotliCompressSync]] as const) {
+  const bytes = fs.readdirSync("site").reduce((sum, file) => sum + compress(fs.readFileSync(`site/${file}`)).length, 0);
+  console.log(`download, with ${name}: ${(bytes / 1e6).toFixed(2)} MB; target: under 2`);
+}
 
 await enter(examples()["exclusion/peterson.pas"] ?? "", "");
 const clicks: number[] = [];

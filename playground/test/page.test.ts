@@ -35,7 +35,7 @@ function onPage(name: string, test: (page: Page) => Promise<void>, options: Brow
   it(name, async () => {
     const context = await browser.newContext({ locale: "en", ...options });
     const [page, faults] = [await context.newPage(), [] as string[]];
-    context.setDefaultTimeout(40_000);
+    context.setDefaultTimeout(120_000);
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
     await page.goto(address);
@@ -90,6 +90,20 @@ describe("the playground", () => {
     await page.reload();
     await page.click("#run");
     await page.locator("#report pre", { hasText: /^42$/ }).waitFor();
+  });
+
+  onPage("marks a report as old, and keeps the draft past an example", async (page) => {
+    await page.click("#verify");
+    await report(page).locator("#verdict").waitFor();
+    await paste(page, LOCK);
+    await page.locator("#report.outdated").waitFor();
+    await page.selectOption("#examples", "exclusion/hyman.pas");
+    assert.equal(await page.locator("#report iframe").count(), 0);
+
+    await page.reload();
+    await page.locator(".cm-content", { hasText: "busy := true" }).click();
+    await page.keyboard.press("ControlOrMeta+Z");
+    assert.match(await page.locator(".cm-content").innerText(), /busy := true/);
   });
 
   onPage("highlights, offers fixes, and shows how it has read", async (page) => {

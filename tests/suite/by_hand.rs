@@ -70,6 +70,23 @@ fn a_cycle_found_from_a_position_replays_as_one() {
 }
 
 #[test]
+fn what_holds_from_the_start_holds_from_here() {
+    let folder = folder_with(
+        "var s : semaphore := 1; n : integer;
+         process P[i : 0..1]; begin while true do begin wait(s); critical_section; n := n + 1; signal(s) end end",
+    );
+    let token = after(&folder, &["P[0]"])["schedule"].as_str().unwrap().to_owned();
+    assert_eq!(cobegin(folder.path(), &["step", "a.pas", "--verify", "--schedule", &token], "").status, Some(0));
+}
+
+#[test]
+fn a_process_may_be_called_q() {
+    let folder = folder_with("var x : integer; process Q; begin x := 1; x := 2; x := 3 end");
+    let ran = cobegin(folder.path(), &["step", "a.pas"], "Q\nq\nQ\n");
+    assert!(ran.stdout.contains("After 1 step") && !ran.stdout.contains("After 2 steps"), "{ran:#?}");
+}
+
+#[test]
 fn a_queue_shows_its_values() {
     let folder = folder_with("var q : fifo_queue; process A; begin push(q, 4); push(q, 5); pop(q) end");
     assert!(cobegin(folder.path(), &["step", "a.pas"], "1\n1\n").stdout.contains("q  [4, 5]"));

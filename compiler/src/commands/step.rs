@@ -18,6 +18,9 @@ use crate::report::tokens::Tokens;
 use crate::report::verify::Verification;
 use crate::{ir, lower, verdicts};
 
+/// Of the first search from a position, and of the last unless a limit is given.
+const GLANCE_STATES: u64 = 20_000;
+const USUAL_STATES: u64 = 2_000_000;
 /// The most bytes of one answer.
 const LINE_BYTES: u64 = 1000;
 const HELP: &str =
@@ -54,7 +57,13 @@ pub fn step(given: &cli::Step, console: &Console) -> Status {
     }
     let scene = session.scene()?;
     given.page.write(|| Page::of(&session.front).by_hand(&scene))?;
-    console.report(|| scene.json(), |style| scene.farewell(style))?;
+    console.report(
+        || scene.json(),
+        |style| {
+            scene.farewell(style)
+                + if given.input.is_empty() { "" } else { "Give it the same input, on standard input.\n" }
+        },
+    )?;
     Ok(if scene.trace.status.is_failure() { AT_FAULT } else { FINE })
 }
 
@@ -93,13 +102,26 @@ impl<'s> Session<'s> {
         Ok(Scene { manifest: executable.manifest, trace, position, moves, tokens })
     }
 
+    /// A search from here can use no reductions, but what holds from the start holds from here too.
     fn verify(&self) -> Result<Verification, Stop> {
+        let most = Some(self.settings.max_states).filter(|&states| states != u64::MAX).unwrap_or(USUAL_STATES);
+        let whole = || verify::search(&self.front, self.program.clone(), &self.settings, None, self.console);
         if self.moves.is_empty() {
-            return verify::search(&self.front, self.program.clone(), &self.settings, None, self.console);
+            return whole();
         }
+        let glance = self.search_from_here(most.min(GLANCE_STATES))?;
+        if glance.verdicts.is_complete() || !glance.counterexamples.is_empty() {
+            return Ok(glance);
+        }
+        let whole = whole()?;
+        if whole.counterexamples.is_empty() { Ok(whole) } else { self.search_from_here(most) }
+    }
+
+    fn search_from_here(&self, max_states: u64) -> Result<Verification, Stop> {
+        let settings = Settings { max_states, ..self.settings.clone() };
         let bar = self.console.progress(None, "states");
         let progress = |states: u64| bar.set_position(states);
-        let verdicts = verdicts::verify_after(self.program.clone(), &self.moves, &self.settings, &progress)?;
+        let verdicts = verdicts::verify_after(self.program.clone(), &self.moves, &settings, &progress)?;
         let mut result = Verification::new(verdicts, Tokens::of(&self.front), &self.settings.input, false);
         result.caveats = Caveats::of(&self.front, &self.program);
         result.caveats.given_steps = self.moves.len();
@@ -117,9 +139,13 @@ impl<'s> Session<'s> {
             let read = answers.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line);
             read.map_err(|error| format!("cannot read standard input: {error}"))?;
 
-            let (answer, ways) = (fold(String::from_utf8_lossy(&line).trim()), &scene.position.ways);
-            let is_named =
-                |(way, number): &(&by_hand::Way, usize)| fold(&way.process) == answer || number.to_string() == answer;
+            let typed = String::from_utf8_lossy(&line);
+            let (answer, ways) = (fold(typed.trim()), &scene.position.ways);
+            // `Q` can be a process while `q` quits.
+            let is_word = ["q", "u"].contains(&typed.trim());
+            let is_named = |(way, number): &(&by_hand::Way, usize)| {
+                way.process == typed.trim() || !is_word && fold(&way.process) == answer || number.to_string() == answer
+            };
             match (&Vec::from_iter(ways.iter().zip(1..).filter(is_named))[..], &*answer) {
                 _ if line.is_empty() => return Ok(()),
                 ([(way, _)], _) => self.moves.push(way.taken.clone()),

@@ -173,6 +173,19 @@ impl Dialect {
         detect::second_opinion(file)
     }
 
+    /// The checker's hints are in the course's notation. Those that only it could follow are left out.
+    pub fn reword(self, hints: &mut Vec<String>) {
+        if !matches!(self, Dialect::Andrews | Dialect::C | Dialect::CMinusMinus) {
+            return;
+        }
+        let is_pascal = |code: &str| {
+            let words = ["var ", "begin", " : ", "result :=", "sem_"];
+            words.iter().any(|word| code.contains(word)) || self != Dialect::Andrews && code == "< >"
+        };
+        hints.retain(|hint| !hint.split('`').skip(1).step_by(2).any(is_pascal));
+        hints.iter_mut().for_each(|hint| *hint = hint.replace(":= ", "= ").replace("<> ", "!= "));
+    }
+
     pub fn includes(self, number: u32, file: File) -> Vec<Include> {
         match self {
             _ if !file.text.contains('#') => Vec::new(),

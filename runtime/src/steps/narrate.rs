@@ -149,7 +149,14 @@ fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, p
         }
         _ => None,
     });
-    let semaphore = || object.and_then(|address| object_name(machine, address));
+    // In the program's own word, and with the semaphore's index worked out.
+    let operation = |canonical: &str| {
+        let own = source
+            .split_once('(')
+            .map(|it| it.0.trim())
+            .filter(|word| word.chars().all(|it| it.is_alphabetic() || it == '_'));
+        Some(format!("{}({})", own.unwrap_or(canonical), object_name(machine, object?)?))
+    };
     let monitor = || object.map_or(String::new(), |address| monitor_name(machine, address));
     let result =
         machine.events.iter().find_map(|event| if let Event::Value(value) = event { Some(*value) } else { None });
@@ -167,8 +174,8 @@ fn runtime_action(machine: &Machine, pid: Pid, routine: Routine, site: SiteId, p
         (_, Some(sent)) => sent + if is_blocked { ", and waits" } else { "" },
         (Routine::Signal | Routine::SignalAny, _) if is_blocked => format!("{source}, and {}", wait_of(machine, pid)),
         _ if is_blocked => wait_of(machine, pid),
-        (Routine::SemaphoreWait, _) => semaphore().map_or(source, |name| format!("passes sem_wait({name})")),
-        (Routine::SemaphoreSignal, _) => semaphore().map_or(source, |name| format!("sem_signal({name})")),
+        (Routine::SemaphoreWait, _) => operation("sem_wait").map_or(source, |call| format!("passes {call}")),
+        (Routine::SemaphoreSignal, _) => operation("sem_signal").unwrap_or(source),
         (Routine::Enter, _) => format!("enters {}", source.trim_end_matches("()")),
         (Routine::Leave, _) => format!("leaves {}", monitor()),
         (Routine::EnterSection, _) => match section::party(machine.task(pid)) {

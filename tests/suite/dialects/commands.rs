@@ -108,3 +108,10 @@ fn damaged_programs_never_panic_or_hang() {
     let paths = files_in("examples/dialects", &["pm", "pfc", "cm", "c", "andrews"]);
     survive_damage(&Vec::from_iter(paths.iter().map(|path| std::fs::read_to_string(path).unwrap())), 3000);
 }
+
+#[test]
+fn messages_use_the_words_of_the_dialect() {
+    let folder = folder_of(&[("a.c", "semaphore s; void main() { up(&s); down(&s); down(&s); }")]);
+    let ran = run(folder.path(), "verify a.c");
+    assert!(ran.stderr.contains("write `= 0`") && ran.stdout.contains("passes down(s)"), "{ran:#?}");
+}
