@@ -15,7 +15,8 @@ function framed(page: string): HTMLElement {
   const [own, inner] = [document.documentElement, new DOMParser().parseFromString(page, "text/html")];
   inner.documentElement.lang = own.lang;
   inner.documentElement.style.colorScheme = own.style.colorScheme;
-  inner.head.append(element("style", {}, "#theme, header .command { display: none } header { padding: 0 }"));
+  const style = "#theme, header .command { display: none } header { padding: 0 } #play { white-space: nowrap }";
+  inner.head.append(element("style", {}, style));
   const frame = element("iframe", { title: inner.title, srcdoc: `<!doctype html>${inner.documentElement.outerHTML}` });
   frame.sandbox.add("allow-scripts");
   return frame;
